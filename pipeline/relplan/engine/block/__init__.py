@@ -1,0 +1,1 @@
+"""One block of units, its spares and its crews."""

@@ -1,0 +1,44 @@
+"""A block as the engine sees it: plain numbers, with every default resolved."""
+
+from dataclasses import dataclass
+
+from relplan.engine.distributions import Distribution
+from relplan.engine.probability import Probability
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What is known of one kind of unit; any of it may be absent."""
+
+    life: Distribution | None = None
+    repair: Distribution | None = None
+    reliability: Probability | None = None
+    """Fixed for the whole mission. Given a mission time, `life` is the exponential law that matches it."""
+    availability: Probability | None = None
+    """Fixed in the steady state; such a unit has no life or repair."""
+
+
+@dataclass(frozen=True)
+class BlockSpec:
+    units: tuple[tuple[Unit, int], ...]
+    """Each kind of unit with its count, spares included. Several kinds are always hot."""
+    needed: int = 1
+    load_factor: float = 1.0
+    """1 is hot, 0 is cold."""
+    crews: int | None = None
+    """None is unlimited."""
+    switchover: float = 0.0
+    replacement_time: float | None = None
+    coverage: float = 1.0
+    time_reserve: float = 0.0
+    common_cause: float = 0.0
+    stops_when_down: bool = False
+    copies: int = 1
+
+    @property
+    def size(self) -> int:
+        return sum(count for _, count in self.units)
+
+    @property
+    def spares(self) -> int:
+        return self.size - self.needed

@@ -1,0 +1,1 @@
+"""Demonstration tests and field data."""

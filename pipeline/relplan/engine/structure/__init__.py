@@ -1,0 +1,1 @@
+"""How blocks combine into a system."""

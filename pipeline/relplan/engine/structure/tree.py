@@ -1,0 +1,39 @@
+"""A structure as written. An integer is a block's index; the same index twice is one physical block."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Structure: TypeAlias = "int | Series | Parallel | AtLeast | Network"
+
+
+@dataclass(frozen=True)
+class Series:
+    parts: tuple[Structure, ...]
+
+
+@dataclass(frozen=True)
+class Parallel:
+    parts: tuple[Structure, ...]
+
+
+@dataclass(frozen=True)
+class AtLeast:
+    needed: int
+    parts: tuple[Structure, ...]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A two-way link between two nodes, by index. Without `via` it never fails."""
+
+    ends: tuple[int, int]
+    via: "Structure | None"
+
+
+@dataclass(frozen=True)
+class Network:
+    """Works when all terminals work and are connected. A node whose structure is None never fails."""
+
+    nodes: tuple["Structure | None", ...]
+    links: tuple[Link, ...]
+    terminals: tuple[int, ...]

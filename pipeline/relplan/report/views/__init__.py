@@ -1,0 +1,1 @@
+"""The charts and sentences of each built-in stage, one module a stage."""

@@ -1,0 +1,1 @@
+"""The analyses, and the pipeline that runs them."""
