@@ -1,0 +1,143 @@
+"""A structure compiled once, to be evaluated for many sets of block probabilities."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relplan.engine.probability import Floats, Probability
+from relplan.engine.structure.cut_sets import CutSets, likeliest_cut_sets
+from relplan.engine.structure.diagram import FAILED, ROOT, WORKING
+from relplan.engine.structure.evaluation import evaluate_module
+from relplan.engine.structure.importance import module_importances
+from relplan.engine.structure.modules import Module, split_into_modules
+from relplan.engine.structure.tree import Structure
+
+_NUMBERS_AT_ONCE = 1 << 22
+_COLUMNS_AT_ONCE = 1 << 13
+
+
+@dataclass(frozen=True)
+class Importances:
+    """By block: ∂(system fails)/∂(block fails), and the system's failure probability at both extremes."""
+
+    system: Probability
+    birnbaum: Floats
+    fails_if_failed: Floats
+    fails_if_perfect: Floats
+
+
+class CompiledStructure:
+    """Exact measures of a structure whose blocks fail independently.
+
+    Each probability is passed with its complement, so that both keep their relative accuracy.
+    """
+
+    def __init__(self, modules: Sequence[Module], block_count: int) -> None:
+        self.block_count = block_count
+        self._modules = modules
+
+    @property
+    def diagram_nodes(self) -> int:
+        """The size of the decision diagrams, to which the work of one evaluation is proportional."""
+        diagrams = (module.logic for module in self._modules if not isinstance(module.logic, str))
+        return sum(len(level.if_fails) - ROOT for diagram in diagrams for level in diagram)
+
+    def evaluate(self, works: ArrayLike, fails: ArrayLike) -> tuple[Floats, Floats]:
+        """The chances that the system works and fails. Shape (blocks,) gives (), and (blocks, K) gives (K,)."""
+        up, down = self._by_block(works), self._by_block(fails)
+        if up.shape != down.shape:
+            raise ValueError(f"works has shape {up.shape}, but fails has {down.shape}")
+        shape = up.shape[1:]
+        if not shape:
+            up, down = up[:, None], down[:, None]
+        working, failing = np.empty(up.shape[1]), np.empty(up.shape[1])
+        rows = self.block_count + len(self._modules)
+        at_once = max(1, min(_COLUMNS_AT_ONCE, _NUMBERS_AT_ONCE // rows))
+        for start in range(0, len(working), at_once):
+            columns = slice(start, start + at_once)
+            ups, downs = self._forward(up[:, columns], down[:, columns])
+            working[columns], failing[columns] = _consistent(ups[-1], downs[-1])
+        return working.reshape(shape), failing.reshape(shape)
+
+    def importances(self, works: ArrayLike, fails: ArrayLike) -> Importances:
+        """One pass from the system down to the blocks.
+
+        For an input i of module m, with B for Birnbaum importance and F for failure probability:
+        B(i) = B(m) · ∂F(m)/∂F(i), and F(system | i perfect) = F(system | m perfect) + B(m) · F(m | i perfect).
+        """
+        ups, downs = self._forward(self._by_block(works)[:, None], self._by_block(fails)[:, None])
+        working, failing = _consistent(ups[-1], downs[-1])
+        system = Probability(float(working[0]), float(failing[0]))
+        up, down = np.concatenate(ups).tolist(), np.concatenate(downs).tolist()
+        birnbaum = [0.0] * (len(up) - 1) + [1.0]
+        if_perfect = [system.complement] * (len(up) - 1) + [0.0]
+        for number, module in reversed(list(enumerate(self._modules, start=self.block_count))):
+            within = module_importances(
+                module, [up[part] for part in module.inputs], [down[part] for part in module.inputs]
+            )
+            for part, slope, remaining in zip(module.inputs, *within, strict=True):
+                birnbaum[part] = birnbaum[number] * slope
+                if_perfect[part] = if_perfect[number] + birnbaum[number] * remaining
+        slopes = np.minimum(birnbaum[: self.block_count], 1.0)
+        # Rounding must not make a perfect block look harmful, or a failed one helpful.
+        best = np.minimum(if_perfect[: self.block_count], system.complement)
+        return Importances(system, slopes, np.clip(best + slopes, system.complement, 1.0), best)
+
+    def cut_sets(self, fails: ArrayLike, limit: int, rank: Sequence[int] | None = None) -> CutSets:
+        """The `limit` likeliest minimal cut sets; ties go by the sorted ranks of their blocks.
+
+        A system that can never work has one, the empty set.
+        """
+        ranks = range(self.block_count) if rank is None else rank
+        return likeliest_cut_sets(self._modules, self._by_block(fails).tolist(), limit, ranks)
+
+    def single_points_of_failure(self) -> tuple[int, ...]:
+        """The blocks that are a minimal cut set by themselves, in rising order."""
+        fatal = {self.block_count + len(self._modules) - 1}
+        for number, module in reversed(list(enumerate(self._modules, start=self.block_count))):
+            if number in fatal:
+                fatal.update(_fatal_inputs(module))
+        return tuple(sorted(part for part in fatal if part < self.block_count))
+
+    def _by_block(self, probabilities: ArrayLike) -> Floats:
+        array = np.asarray(probabilities, dtype=np.float64)
+        if array.ndim not in (1, 2) or len(array) != self.block_count:
+            raise ValueError(f"expected a row for each of {self.block_count} blocks, not shape {array.shape}")
+        return array
+
+    def _forward(self, works: Floats, fails: Floats) -> tuple[list[Floats], list[Floats]]:
+        """A row for each block, then one for each module."""
+        ups, downs = list(works), list(fails)
+        for module in self._modules:
+            inputs = [ups[part] for part in module.inputs], [downs[part] for part in module.inputs]
+            working, failing = evaluate_module(module, *inputs, works.shape[1])
+            ups.append(working)
+            downs.append(failing)
+        return ups, downs
+
+
+def compile_structure(structure: Structure, block_count: int) -> CompiledStructure:
+    """Raises LimitError if the structure is past the limits of exact evaluation."""
+    return CompiledStructure(split_into_modules(structure, block_count), block_count)
+
+
+def _consistent(working: Floats, failing: Floats) -> tuple[Floats, Floats]:
+    """The larger of the two gathers the rounding of long products; the smaller gives it better."""
+    return np.where(failing < working, 1 - failing, working), np.where(
+        working < failing, 1 - working, failing
+    )
+
+
+def _fatal_inputs(module: Module) -> Sequence[int]:
+    if isinstance(module.logic, str):
+        return module.inputs if module.logic == "series" or len(module.inputs) == 1 else ()
+    fatal = []
+    node = ROOT
+    # In a reduced diagram every node but FAILED works when all that follows does.
+    for part, level in zip(module.inputs, module.logic, strict=True):
+        if node != WORKING and level.if_fails[node] == FAILED:
+            fatal.append(part)
+        node = int(level.if_works[node])
+    return fatal

@@ -1,0 +1,47 @@
+"""Questions about a structure as written. No recursion: nesting may be thousands deep."""
+
+from collections.abc import Iterator
+
+from relplan.engine.structure.tree import AtLeast, Network, Parallel, Series, Structure
+
+Group = Series | Parallel | AtLeast | Network
+
+
+def parts_of(group: Group) -> tuple[Structure, ...]:
+    if isinstance(group, Network):
+        elements = (*group.nodes, *(link.via for link in group.links))
+        return tuple(element for element in elements if element is not None)
+    return group.parts
+
+
+def parts_first(structure: Structure) -> Iterator[Structure]:
+    """Every part from left to right, each group after its parts. A group used twice comes once."""
+    entered: set[int] = set()
+    stack: list[tuple[Structure, bool]] = [(structure, False)]
+    while stack:
+        part, expanded = stack.pop()
+        if expanded or isinstance(part, int):
+            yield part
+        elif id(part) not in entered:
+            entered.add(id(part))
+            stack.append((part, True))
+            stack.extend((inner, False) for inner in reversed(parts_of(part)))
+
+
+def blocks_in(structure: Structure) -> tuple[int, ...]:
+    """The distinct blocks, in the order in which they first appear."""
+    return tuple(dict.fromkeys(part for part in parts_first(structure) if isinstance(part, int)))
+
+
+def series_blocks(structure: Structure) -> tuple[int, ...] | None:
+    """The distinct blocks if every group needs all of its parts, else None. A network is never one."""
+    for part in parts_first(structure):
+        if isinstance(part, int | Series):
+            continue
+        if isinstance(part, Network):
+            return None
+        needed = part.needed if isinstance(part, AtLeast) else 1
+        one_block_repeated = all(isinstance(inner, int) and inner == part.parts[0] for inner in part.parts)
+        if needed != len(part.parts) and not (one_block_repeated and 0 < needed <= len(part.parts)):
+            return None
+    return blocks_in(structure)
