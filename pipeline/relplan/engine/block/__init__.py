@@ -1,1 +1,29 @@
-"""One block of units, its spares and its crews."""
+"""One block of units, its spares and its crews. Every figure includes copies and common cause."""
+
+from relplan.engine.block.first_passage import (
+    first_passage_curve,
+    mean_time_to_first_failure,
+    reliability_with_repair,
+)
+from relplan.engine.block.integration import mean_life
+from relplan.engine.block.results import Duration, Estimate, SteadyState, SurvivalCurve
+from relplan.engine.block.spec import BlockSpec, Unit
+from relplan.engine.block.steady import steady_state
+from relplan.engine.block.unrepaired import mean_time_to_failure, mission_reliability, survival_curve
+
+__all__ = [
+    "BlockSpec",
+    "Duration",
+    "Estimate",
+    "SteadyState",
+    "SurvivalCurve",
+    "Unit",
+    "first_passage_curve",
+    "mean_life",
+    "mean_time_to_failure",
+    "mean_time_to_first_failure",
+    "mission_reliability",
+    "reliability_with_repair",
+    "steady_state",
+    "survival_curve",
+]

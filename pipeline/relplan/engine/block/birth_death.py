@@ -1,0 +1,108 @@
+"""The steady state of identical units with automatic takeover, where only the number failed matters."""
+
+import math
+from dataclasses import replace
+
+from relplan.engine.basis import Basis, LimitError
+from relplan.engine.block import long_run, reserve, rules
+from relplan.engine.block.counting import at_most_failed, product_form
+from relplan.engine.block.embedded import EmbeddedChain
+from relplan.engine.block.first_repair import FirstRepair
+from relplan.engine.block.reserve import Counted
+from relplan.engine.block.results import NUMERICAL, LongRun, approximate
+from relplan.engine.block.spec import BlockSpec
+from relplan.engine.distributions import Distribution
+
+BUSY_CREWS = approximate("While all crews are busy they are treated as one faster crew.")
+
+
+def by_count(spec: BlockSpec) -> LongRun:
+    """Picks the sharpest method that the block's life and repair laws allow."""
+    (life,), (repair,) = rules.lives(spec), rules.repairs(spec)
+    rates = rules.failure_rates(spec, rules.most_failed(spec))
+    crews = min(spec.crews or len(rates), len(rates))
+    exponential_repair = rules.all_exponential([repair])
+    try:
+        if not exponential_repair and crews < len(rates):
+            return _with_queue(spec, rates, repair, crews)
+        if repair.is_exponential and repair.mean and _is_cold_line(spec) and not life.is_exponential:
+            return _cold_line(spec, life, repair, crews)
+    except LimitError:
+        return long_run.by_chain(spec)
+
+    counts = product_form([rate * repair.mean / min(failed, crews) for failed, rate in enumerate(rates, 1)])
+    plain = _from_counts(spec, rates, counts, long_run.life_basis(spec))
+    if spec.time_reserve == 0:
+        return plain
+    if exponential_repair and repair.mean and not rules.ends_at_first_repair(spec):
+        return long_run.by_chain(spec)
+    first = _first_repair_of_outage(spec, plain.frequency, repair, crews)
+    if repair.mean == 0:
+        return replace(plain, frequency=0.0)
+    return long_run.with_reserve(spec, plain, first, math.fsum(counts[spec.spares + 2 :]))
+
+
+def _from_counts(spec: BlockSpec, rates: list[float], counts: list[float], basis: Basis) -> LongRun:
+    """Outages begin at the rate p_m lambda_m, and in the long run every failure is repaired."""
+    spares = spec.spares
+    return LongRun(
+        at_most_failed(counts, spares),
+        counts[spares] * rates[spares],
+        (math.fsum(count * rate for count, rate in zip(counts, rates, strict=False)),),
+        rates[spares] * math.fsum(counts[:spares]),
+        basis,
+    )
+
+
+def _first_repair_of_outage(spec: BlockSpec, frequency: float, repair: Distribution, crews: int) -> Counted:
+    """f_0 q(t_d) and f_0 times the integral of q from t_d on, with q(x) = S(x) (I_0(x) / mean)^(busy - 1)."""
+    busy = min(crews, spec.spares + 1)
+    return reserve.until_first_repair([(frequency * repair.mean / busy, [busy])], [repair], spec.time_reserve)
+
+
+def _with_queue(spec: BlockSpec, rates: list[float], repair: Distribution, crews: int) -> LongRun:
+    """Repairs that are not exponential and may have to wait for a crew.
+
+    With one crew the embedded chain is exact. With more, the states with a free crew keep the product
+    form and the others are served by `FirstRepair`: right as repair gets fast, and at full load.
+    """
+    free, spares = crews - 1, spec.spares
+    down_at = spares + 1 - free
+    queue = EmbeddedChain(rates[free:], FirstRepair(repair, crews), watched=max(down_at, 1))
+    lower = product_form([rate * repair.mean / failed for failed, rate in enumerate(rates[:free], 1)])
+    upper: list[float] = queue.probabilities.tolist()
+    total = upper[0] * math.fsum(lower[:-1]) + lower[-1]
+    weight = lower[-1] / total
+    counts = [share * upper[0] / total for share in lower[:-1]] + [share * weight for share in upper]
+    basis = rules.combined(long_run.life_basis(spec), NUMERICAL if crews == 1 else BUSY_CREWS)
+    plain = _from_counts(spec, rates, counts, basis)
+    if spec.time_reserve == 0:
+        return plain
+
+    if down_at <= 1:
+        first = _first_repair_of_outage(spec, plain.frequency, repair, crews)
+        whole = plain.frequency * repair.mean / (spares + 1)
+    else:
+        first = Counted(*(weight * part for part in queue.after_reaching(down_at, spec.time_reserve)))
+        whole = weight * queue.after_reaching(down_at, 0.0).downtime
+    return long_run.with_reserve(spec, plain, first, plain.availability.complement - whole)
+
+
+def _is_cold_line(spec: BlockSpec) -> bool:
+    return spec.needed == 1 and spec.load_factor == 0 and spec.spares > 0
+
+
+def _cold_line(spec: BlockSpec, life: Distribution, repair: Distribution, crews: int) -> LongRun:
+    """One working unit of any life, cold spares, exponential repair.
+
+    This is the one-crew queue turned round: the good units queue, and the working position uses them up.
+    """
+    returns = [min(crews, spec.size - good) * repair.rate for good in range(spec.size)]
+    queue = EmbeddedChain(returns, FirstRepair(life), watched=1)
+    counts: list[float] = queue.probabilities[::-1].tolist()
+    frequency, failures = float(queue.completions[0]), float(queue.completions.sum())
+    takeovers = float(queue.completions[1:].sum())
+    plain = LongRun(at_most_failed(counts, spec.spares), frequency, (failures,), takeovers, NUMERICAL)
+    if spec.time_reserve == 0:
+        return plain
+    return long_run.with_reserve(spec, plain, _first_repair_of_outage(spec, frequency, repair, crews), 0.0)

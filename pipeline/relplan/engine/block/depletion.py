@@ -1,0 +1,115 @@
+"""Without repair: units whose chance of failing depends only on the hazard that time has brought.
+
+That covers hot units of any life, and exponential units at any load factor.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from relplan.engine.block import rules
+from relplan.engine.block.counting import (
+    DIRECT_BINOMIAL_UNITS,
+    add_counts,
+    failed_counts,
+    multiply_counts,
+    settled,
+    settled_split,
+)
+from relplan.engine.block.results import Split
+from relplan.engine.block.spec import BlockSpec
+from relplan.engine.probability import Floats, Probability
+
+
+def weathered(spec: BlockSpec) -> list[Probability]:
+    """The chance that no takeover was missed in the first 0 ... m failures.
+
+    The next failure strikes a working unit with chance n / (n + alpha s), when s units wait.
+    """
+    succeeds, misses = rules.takeover_chance(spec)
+    chances = [Probability(1.0, 0.0)]
+    if misses == 0:
+        return chances * (spec.spares + 1)
+    for waiting in range(spec.spares, 0, -1):
+        stored = spec.load_factor * waiting
+        so_far, missed = chances[-1]
+        share = so_far / (spec.needed + stored)
+        chances.append(
+            Probability(share * (spec.needed * succeeds + stored), missed + share * spec.needed * misses)
+        )
+    return chances
+
+
+def hot_survival(spec: BlockSpec, units: Sequence[Probability]) -> Probability:
+    """Hot units, given each kind's own reliability: the binomial sum over the number failed."""
+    counts = failed_counts(zip(units, (count for _, count in spec.units), strict=True))
+    works, fails = 0.0, math.fsum(counts[spec.spares + 1 :])
+    for count, (so_far, missed) in zip(counts, weathered(spec), strict=False):
+        works += count * so_far
+        fails += count * missed
+    return settled(works, fails)
+
+
+def hot_split(spec: BlockSpec, units: Sequence[Split]) -> Split:
+    """`hot_survival` for arrays."""
+    if len(units) == 1:
+        works, fails = units[0]
+        failed = np.arange(spec.size + 1)[:, None]
+        ways = np.array([math.comb(spec.size, k) for k in range(spec.size + 1)], dtype=float)[:, None]
+        counts = ways * fails**failed * works ** failed[::-1]
+        return _outcome(spec, counts[: spec.spares + 1], counts[spec.spares + 1 :].sum(axis=0))
+    kinds = []
+    for (works, fails), (_, count) in zip(units, spec.units, strict=True):
+        one = np.zeros((spec.spares + 2, len(works)))
+        one[0], one[1] = works, fails
+        kinds.append(multiply_counts(one, count))
+    total = reduce(add_counts, kinds)
+    return _outcome(spec, total[:-1], total[-1])
+
+
+def sums_directly(spec: BlockSpec) -> bool:
+    """Whether `hot_split` applies and is the cheaper way."""
+    return len(spec.units) > 1 or (spec.load_factor == 1 and spec.size <= DIRECT_BINOMIAL_UNITS)
+
+
+def standby_split(spec: BlockSpec, hazards: Floats) -> Split:
+    """Identical units at any load factor, given the cumulative hazard H of a working unit.
+
+    With w = (1 - exp(-alpha H)) / alpha, exactly j units have failed with chance
+    prod_{i<j} (n + alpha (m - i)) w^j / j! exp(-(n + alpha (m - j)) H). More than m have failed with
+    chance I(alpha w; m + 1, n / alpha), which for cold spares becomes the Poisson tail.
+    """
+    from scipy import special
+
+    needed, spares, load = spec.needed, spec.spares, spec.load_factor
+    hazards = np.minimum(hazards, 1e100)
+    if load > 1e-30:
+        worn = -np.expm1(-load * hazards)
+        exposure, exhausted = worn / load, special.betainc(spares + 1, needed / load, worn)
+    else:
+        exposure, exhausted = hazards, special.gammainc(spares + 1, needed * hazards)
+    if rules.takeover_chance(spec).complement == 0 and spares > DIRECT_BINOMIAL_UNITS:
+        return settled_split(_not_exhausted(spec, hazards), exhausted)
+    failed = np.arange(spares + 1)
+    paces = needed + load * (spares - failed)
+    log_ways = np.append(0, np.cumsum(np.log(paces[:-1] / failed[1:])))
+    log_counts = log_ways[:, None] + special.xlogy(failed[:, None], exposure) - np.outer(paces, hazards)
+    return _outcome(spec, np.exp(log_counts), exhausted)
+
+
+def _not_exhausted(spec: BlockSpec, hazards: Floats) -> Floats:
+    """The chance that at most m units have failed, without a term for each number."""
+    from scipy import special
+
+    if spec.load_factor <= 1e-30:
+        return special.gammaincc(spec.spares + 1, spec.needed * hazards)
+    stored, size = spec.load_factor * hazards, spec.needed / spec.load_factor
+    early = special.betaincc(spec.spares + 1, size, -np.expm1(-stored))
+    return np.where(stored < 1, early, special.betainc(size, spec.spares + 1, np.exp(-stored)))
+
+
+def _outcome(spec: BlockSpec, counts: Floats, exhausted: Floats) -> Split:
+    so_far, missed = np.array(weathered(spec)).T
+    return settled_split(so_far @ counts, exhausted + missed @ counts)

@@ -1,0 +1,146 @@
+"""What follows from a block's settings, whichever figure is wanted."""
+
+import math
+from dataclasses import replace
+
+from relplan.engine.basis import Basis, LimitError, Missing, weakest
+from relplan.engine.block.results import EXACT
+from relplan.engine.block.spec import BlockSpec, Unit
+from relplan.engine.distributions import Distribution
+from relplan.engine.probability import Probability, at_most
+
+MAX_UNITS = 100_000
+
+NO_LIFE = Missing("It needs a failure rate, MTBF or life distribution for every unit.")
+NO_REPAIR = Missing("It needs a repair time (mttr or repair) for every unit.")
+NO_MISSION_TIME = Missing("It needs a mission_time.")
+
+
+def check_size(spec: BlockSpec) -> None:
+    if spec.size > MAX_UNITS:
+        raise LimitError(
+            f"A block of {spec.size:,} units is past the limit of {MAX_UNITS:,} (MAX_UNITS). "
+            "Use copies for groups that are independent of each other."
+        )
+
+
+def lives(spec: BlockSpec) -> list[Distribution]:
+    """The life of each kind of unit that states one."""
+    return [unit.life for unit, _ in spec.units if unit.life is not None]
+
+
+def repairs(spec: BlockSpec) -> list[Distribution]:
+    """The repair time of each kind of unit that states one."""
+    return [unit.repair for unit, _ in spec.units if unit.repair is not None]
+
+
+def lacking_for_repair(spec: BlockSpec) -> Missing | None:
+    """Why no figure with repair can be given, if that is so."""
+    for unit, _ in spec.units:
+        if unit.life is None:
+            return NO_LIFE
+        if unit.repair is None:
+            return NO_REPAIR
+        if unit.life.mean == 0:
+            return Missing("A unit that is certain to fail has no failure rate.")
+    return None
+
+
+def all_exponential(laws: list[Distribution]) -> bool:
+    return all(law.is_exponential or law.mean in (0, math.inf) for law in laws)
+
+
+def is_hot(spec: BlockSpec) -> bool:
+    """Whether every good unit ages at full speed, as it does when none ever waits."""
+    return spec.load_factor == 1 or (spec.spares == 0 and spec.coverage == 1)
+
+
+def ends_at_first_repair(spec: BlockSpec) -> bool:
+    """Whether nothing more can fail during an outage (with automatic takeover)."""
+    return spec.stops_when_down or spec.needed == 1
+
+
+def most_failed(spec: BlockSpec) -> int:
+    """The most units that can be failed at once (with automatic takeover)."""
+    return spec.spares + 1 if spec.stops_when_down else spec.size
+
+
+def has_ample_crews(spec: BlockSpec) -> bool:
+    return spec.crews is None or spec.crews >= most_failed(spec)
+
+
+def switchover_counts(spec: BlockSpec) -> bool:
+    """Whether an automatic takeover outlasts the time reserve."""
+    return spec.spares > 0 and not at_most(spec.switchover, spec.time_reserve)
+
+
+def takeover_chance(spec: BlockSpec) -> Probability:
+    """c [switchover <= t_d] + (1 - c)(1 - exp(-t_d / replacement_time)): the service rides it through."""
+    automatic = Probability(0.0, 1.0) if switchover_counts(spec) else Probability(1.0, 0.0)
+    if spec.coverage == 1:
+        return automatic
+    manual = Probability(0.0, 1.0)
+    if spec.replacement_time is not None:
+        manual = Distribution("exponential", spec.replacement_time).outlasts(spec.time_reserve).flipped()
+    return Probability(
+        spec.coverage * automatic.value + (1 - spec.coverage) * manual.value,
+        spec.coverage * automatic.complement + (1 - spec.coverage) * manual.complement,
+    )
+
+
+def failure_rates(spec: BlockSpec, states: int) -> list[float]:
+    """The rate of the next failure among identical units with 0 ... states - 1 of them failed."""
+    rate, needed, spares = lives(spec)[0].rate, spec.needed, spec.spares
+    return [
+        rate
+        * (needed + spec.load_factor * (spares - failed) if failed < spares else needed + spares - failed)
+        for failed in range(states)
+    ]
+
+
+def has_common_cause(spec: BlockSpec) -> bool:
+    return spec.common_cause > 0 and spec.spares > 0
+
+
+def without_common_cause(spec: BlockSpec) -> BlockSpec:
+    """The block of units that fail at (1 - beta) times their rate."""
+    if not has_common_cause(spec):
+        return spec
+    share = 1 - spec.common_cause
+    units = tuple((_slowed(unit, share), count) for unit, count in spec.units)
+    return replace(spec, units=units, common_cause=0.0)
+
+
+def _slowed(unit: Unit, share: float) -> Unit:
+    life, reliability = unit.life, unit.reliability
+    if life is not None:
+        life = life.with_mean(life.mean / share) if share else Distribution("exponential", math.inf)
+    if reliability is not None:
+        reliability = Probability.from_hazard(share * reliability.hazard if share else 0.0)
+    return replace(unit, life=life, reliability=reliability)
+
+
+def common_cause_rates(spec: BlockSpec) -> list[float]:
+    """Each kind's part in the common element's rate, which is beta times the units' mean rate."""
+    if not has_common_cause(spec):
+        return [0.0] * len(spec.units)
+    return [
+        spec.common_cause * life.rate * count / spec.size
+        for life, (_, count) in zip(lives(spec), spec.units, strict=True)
+    ]
+
+
+def common_cause_basis(spec: BlockSpec) -> Basis:
+    """The beta-factor model is defined for one constant failure rate; anything else extends it."""
+    if has_common_cause(spec) and not (len(spec.units) == 1 and all_exponential(lives(spec))):
+        note = "The common cause is taken to strike at a constant rate: beta times the units' mean rate."
+        return Basis("approximate", note)
+    return EXACT
+
+
+def combined(*bases: Basis) -> Basis:
+    """The weakest of these, with the notes of every approximation among them."""
+    if all(basis is EXACT for basis in bases):
+        return EXACT
+    notes = dict.fromkeys(basis.note for basis in bases if basis.method == "approximate")
+    return Basis("approximate", " ".join(notes)) if notes else weakest(bases)

@@ -1,0 +1,146 @@
+"""Availability, failure frequency and repair work of a block in the long run."""
+
+import math
+from dataclasses import replace
+
+from relplan.engine.basis import Basis, Missing
+from relplan.engine.block import reserve, rules
+from relplan.engine.block.birth_death import by_count
+from relplan.engine.block.counting import at_most_failed, failed_counts, in_series, repeated, settled
+from relplan.engine.block.long_run import by_chain
+from relplan.engine.block.results import LongRun, SteadyState
+from relplan.engine.block.spec import BlockSpec, Unit
+from relplan.engine.probability import Probability
+
+SWITCHOVER = Basis("approximate", "Switchover breaks are added to the other outages, right to first order.")
+NEVER_RESTORED = Missing(
+    "With coverage below 1 it needs a replacement_time: without one a missed takeover is never put right."
+)
+
+
+def steady_state(spec: BlockSpec) -> SteadyState | Missing:
+    """The block's long-run figures, with its switchover, common cause and copies.
+
+    Independent parts in series have the product of their availabilities, and the frequency of each
+    counts while the others are up.
+    """
+    rules.check_size(spec)
+    if any(unit.availability is not None for unit, _ in spec.units):
+        return _with_stated_availability(spec)
+    if lacking := lacking_for_steady_state(spec):
+        return lacking
+    one = _one_copy(rules.without_common_cause(spec))
+    if rules.switchover_counts(spec) and spec.coverage > 0:
+        one = _with_switchover(one, spec.switchover - spec.time_reserve)
+    if rules.has_common_cause(spec):
+        one = _with_common_cause(one, spec)
+    if spec.copies == 1:
+        return SteadyState(one.availability, one.frequency, one.repair_rates, one.basis)
+    return SteadyState(
+        repeated(one.availability, spec.copies),
+        spec.copies * one.frequency * repeated(one.availability, spec.copies - 1).value,
+        tuple(spec.copies * rate for rate in one.repair_rates),
+        one.basis,
+    )
+
+
+def lacking_for_steady_state(spec: BlockSpec) -> Missing | None:
+    """Why the block has no chain to solve, if that is so."""
+    if lacking := rules.lacking_for_repair(spec):
+        return lacking
+    if spec.coverage < 1 and not spec.replacement_time:
+        return NEVER_RESTORED
+    means = [repair.mean for repair in rules.repairs(spec)]
+    if math.inf in means:
+        return rules.NO_REPAIR
+    if 0 in means and (spec.coverage < 1 or (len(means) > 1 and _coupling(spec))):
+        return Missing("With these settings it needs repair times above zero.")
+    return None
+
+
+def _one_copy(spec: BlockSpec) -> LongRun:
+    if all(life.mean == math.inf for life in rules.lives(spec)):
+        return LongRun(Probability(1.0, 0.0), 0.0, (0.0,) * len(spec.units))
+    if len(spec.units) == 1 and spec.coverage == 1:
+        return by_count(spec)
+    return by_chain(spec) if _coupling(spec) else _independent(spec)
+
+
+def _coupling(spec: BlockSpec) -> str | None:
+    """The setting, if any, that makes it not enough to know each unit's own availability."""
+    settings = {
+        "standby": not rules.is_hot(spec),
+        "crews": spec.crews is not None and spec.crews < spec.size,
+        "coverage or replacement_time": spec.coverage < 1,
+        "time_reserve": spec.time_reserve > 0,
+        "switchover": rules.switchover_counts(spec),
+        "stops_when_down": spec.stops_when_down and spec.needed > 1,
+    }
+    return next((name for name, applies in settings.items() if applies), None)
+
+
+def _alone(unit: Unit) -> tuple[Probability, float]:
+    """A unit's availability MTBF / (MTBF + MTTR) and its failures an hour, whatever its laws."""
+    if unit.life is None or unit.repair is None or unit.life.mean == math.inf:
+        return unit.availability or Probability(1.0, 0.0), 0.0
+    cycle = unit.life.mean + unit.repair.mean
+    return Probability(unit.life.mean / cycle, unit.repair.mean / cycle), 1 / cycle
+
+
+def _independent(spec: BlockSpec) -> LongRun:
+    """Hot units with a crew each. A failure is an outage when exactly m of the others are down."""
+    alone = [_alone(unit) for unit, _ in spec.units]
+    groups = [(up, count) for (up, _), (_, count) in zip(alone, spec.units, strict=True)]
+    failures = tuple(rate * count for (_, rate), (_, count) in zip(alone, spec.units, strict=True))
+    frequency = 0.0
+    for kind, rate in enumerate(failures):
+        others = [(up, count - (index == kind)) for index, (up, count) in enumerate(groups)]
+        frequency += rate * failed_counts(others)[spec.spares] if rate else 0.0
+    return LongRun(at_most_failed(failed_counts(groups), spec.spares), frequency, failures)
+
+
+def _with_stated_availability(spec: BlockSpec) -> SteadyState | Missing:
+    if setting := _coupling(spec) or ("common_cause" if rules.has_common_cause(spec) else None):
+        return Missing(f"With {setting} it needs a failure rate and a repair time, not a fixed availability.")
+    rated = tuple(group for group in spec.units if group[0].availability is None)
+    if lacking := rules.lacking_for_repair(replace(spec, units=rated)):
+        return lacking
+    one = _independent(spec)
+    repair_rates = tuple(spec.copies * rate for rate in one.repair_rates)
+    return SteadyState(repeated(one.availability, spec.copies), None, repair_rates)
+
+
+def _with_switchover(one: LongRun, counted_length: float) -> LongRun:
+    """Each automatic takeover from an up state is one more outage."""
+    up, down = one.availability
+    breaks = min(one.takeover_rate * counted_length, up)
+    return replace(
+        one,
+        availability=settled(up - breaks, down + breaks),
+        frequency=one.frequency + one.takeover_rate,
+        basis=rules.combined(one.basis, SWITCHOVER),
+    )
+
+
+def _with_common_cause(one: LongRun, spec: BlockSpec) -> LongRun:
+    """In series with one element of rate beta lambda that has the units' repair time and the reserve."""
+    rates, repairs = rules.common_cause_rates(spec), rules.repairs(spec)
+    loads = [rate * repair.mean for rate, repair in zip(rates, repairs, strict=True)]
+    up = 1 / (1 + sum(loads))
+    counted = reserve.Counted(
+        up
+        * sum(
+            rate * float(law.tail_integral(spec.time_reserve))
+            for rate, law in zip(rates, repairs, strict=True)
+        ),
+        up
+        * sum(rate * law.outlasts(spec.time_reserve).value for rate, law in zip(rates, repairs, strict=True)),
+    )
+    plain = Probability(up, up * sum(loads))
+    common = reserve.availability_after(plain, up * sum(rates), counted, spec.time_reserve)
+    return LongRun(
+        in_series(one.availability, common),
+        one.frequency * common.value + counted.frequency * one.availability.value,
+        tuple(own + up * rate for own, rate in zip(one.repair_rates, rates, strict=True)),
+        basis=rules.combined(one.basis, rules.common_cause_basis(spec)),
+    )
