@@ -1,0 +1,96 @@
+"""The counted outages of a block over a batch of runs."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from relplan.engine.block.spec import BlockSpec
+from relplan.engine.simulation.cycles import renewing_spells, renews_often, unit_spells
+from relplan.engine.simulation.group import Group, groups_of
+from relplan.engine.simulation.lockstep import Lockstep
+from relplan.engine.simulation.outages import (
+    MAX_LANES,
+    Outages,
+    Spells,
+    beyond_reserve,
+    on_time_line,
+    overlap_of,
+    regrouped,
+    union_of,
+)
+from relplan.engine.simulation.sampling import Sampler
+from relplan.engine.simulation.single_run import SingleRun
+
+_UNIT_EVENTS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 2**18
+"""Lanes times units in one lockstep table."""
+_FEWEST_IN_LOCKSTEP = 96
+_WIDEST_IN_LOCKSTEP = 1500
+"""Past either of these, going event by event is quicker."""
+_WIDEST_IN_CYCLES = 64
+"""Every cycle sets up every unit anew."""
+
+
+class BlockHistory(NamedTuple):
+    outages: Outages
+    events: int
+    held: int
+    """How many intervals it had to keep, as a gauge of memory."""
+
+
+def block_history(block: BlockSpec, runs: int, sampler: Sampler) -> BlockHistory:
+    """When the block is down in each of at most `MAX_LANES` runs.
+
+    Each copy, and each copy's common cause, spends a time reserve of its own.
+    """
+    parts, events, held = [], 0, 0
+    for group in groups_of(block):
+        at_once = MAX_LANES
+        if group.units_are_independent:
+            # Every repair of every unit is kept until the units are combined.
+            at_once = max(1, min(at_once, int(_UNIT_EVENTS_AT_ONCE / group.expected_events(sampler.horizon))))
+        for first_lane, lanes in even_slices(runs * block.copies, at_once):
+            history = _group_history(group, lanes, sampler)
+            outages = beyond_reserve(history.outages, block.time_reserve, sampler.horizon)
+            parts.append(regrouped(outages, first_lane, block.copies))
+            events += history.events
+            held += history.held
+    return BlockHistory(parts[0] if len(parts) == block.copies == 1 else union_of(parts), events, held)
+
+
+def _group_history(group: Group, lanes: int, sampler: Sampler) -> BlockHistory:
+    if not group.units_are_independent:
+        spells = _coupled_spells(group, lanes, sampler)
+        return BlockHistory(
+            union_of([on_time_line(spells, sampler.horizon)]), spells.events, spells.lane.size
+        )
+    under_repair, events = [], 0
+    for kind in group.kinds:
+        spells = unit_spells(kind, lanes * kind.number, sampler)
+        under_repair.append(on_time_line(spells._replace(lane=spells.lane // kind.number), sampler.horizon))
+        events += spells.events
+        del spells
+    outages = overlap_of(group.spares + 1, under_repair)
+    return BlockHistory(outages, events, outages.start.size)
+
+
+def _coupled_spells(group: Group, lanes: int, sampler: Sampler) -> Spells:
+    """Picks the quickest way to apply the rules; all ways draw from the same law."""
+    at_once = min(MAX_LANES, _CELLS_AT_ONCE // group.size)
+    if lanes < 1024 and group.size <= _WIDEST_IN_CYCLES and renews_often(group):
+        return renewing_spells(group, lanes, sampler, at_once)
+    if lanes < _FEWEST_IN_LOCKSTEP or group.size > _WIDEST_IN_LOCKSTEP:
+        single = SingleRun(group, sampler)
+        return Spells.joined([single.run(lane) for lane in range(lanes)])
+    parts = []
+    for first_lane, count in even_slices(lanes, at_once):
+        spells = Lockstep(group, count, sampler).run()
+        parts.append(spells._replace(lane=spells.lane + first_lane))
+    return Spells.joined(parts)
+
+
+def even_slices(total: int, most: int) -> Iterator[tuple[int, int]]:
+    """The first index and size of the fewest near-equal slices of at most `most`."""
+    count = -(-total // most)
+    for index in range(count):
+        first = total * index // count
+        yield first, total * (index + 1) // count - first

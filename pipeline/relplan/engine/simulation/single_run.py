@@ -1,0 +1,165 @@
+"""The block rules applied to one lane, event by event: for lanes too few or too wide to step together."""
+
+import math
+from array import array
+from collections import OrderedDict, deque
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from relplan.engine.distributions import Distribution
+from relplan.engine.simulation.group import Group
+from relplan.engine.simulation.outages import Spells
+from relplan.engine.simulation.sampling import Sampler
+
+
+class _Agenda:
+    """When each unit's next event is due. A cancelled entry stays in the heap until it is met."""
+
+    def __init__(self, due: list[float]) -> None:
+        self.due = due
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        self.heap = [(time, unit) for unit, time in enumerate(self.due) if time < math.inf]
+        heapify(self.heap)
+
+    def set(self, unit: int, time: float) -> None:
+        self.due[unit] = time
+        heappush(self.heap, (time, unit))
+        if len(self.heap) > 2 * len(self.due) + 64:
+            self._rebuild()
+
+    def first(self) -> tuple[float, int]:
+        heap = self.heap
+        while heap:
+            entry = heap[0]
+            if self.due[entry[1]] == entry[0]:
+                return entry
+            heappop(heap)
+        return math.inf, -1
+
+
+class SingleRun:
+    """Histories of one group from new to the horizon, one after another."""
+
+    def __init__(self, group: Group, sampler: Sampler) -> None:
+        self.group, self.horizon = group, sampler.horizon
+        self.kind = group.kind_of_unit
+        lives = [sampler.stream(kind.life) for kind in group.kinds]
+        repairs = [sampler.stream(kind.repair) for kind in group.kinds]
+        self.lives = [lives[kind] for kind in self.kind]
+        self.repairs = [repairs[kind] for kind in self.kind]
+        self.repairable = [math.isfinite(group.kinds[kind].repair.mean) for kind in self.kind]
+        self.replacements = sampler.stream(Distribution("exponential", group.replacement_time))
+        self.replaces = group.coverage < 1 and math.isfinite(group.replacement_time)
+        self.automatic = sampler.tosses(group.coverage)
+        self.waiting_stretch = 1 / group.load_factor if group.load_factor else math.inf
+
+    def _start_from_new(self) -> None:
+        needed = self.group.needed
+        # Failures are due on a clock that lags by the time spent stopped.
+        self.now = self.stopped_for = 0.0
+        self.vacant = self.events = self.replacing = 0
+        self.waiting = OrderedDict.fromkeys(range(needed, len(self.kind)))
+        self.failures = _Agenda(
+            [
+                next(life) * (1 if unit < needed else self.waiting_stretch)
+                for unit, life in enumerate(self.lives)
+            ]
+        )
+        self.repair_ends = _Agenda([math.inf] * len(self.kind))
+        self.queue: deque[int] = deque()
+        self.served: dict[int, None] = {}
+        self.starts, self.ends = array("d"), array("d")
+
+    def run(self, lane: int) -> Spells:
+        self._start_from_new()
+        stops, down_since = self.group.stops_when_down, 0.0
+        while True:
+            was_down = self.vacant > 0
+            repair_at, mended = self.repair_ends.first()
+            failure_at, failing = (math.inf, -1) if stops and was_down else self.failures.first()
+            failure_at += self.stopped_for
+            at = repair_at if repair_at <= failure_at else failure_at
+            if self.replacing:
+                # A replacement has no memory, so its time is drawn afresh after every event.
+                at = min(at, self.now + next(self.replacements) / self.replacing)
+            if at >= self.horizon:
+                break
+            if stops and was_down:
+                self.stopped_for += at - self.now
+            self.now = at
+            self.events += 1
+            if at == repair_at:
+                self._finish_repair(mended)
+            elif at == failure_at:
+                self._fail(failing)
+            else:
+                self._put_spare_to_work()
+                self.vacant -= 1
+            if self.queue or self.replaces:
+                self._assign_crews()
+            if not was_down:
+                down_since = at
+            elif not self.vacant:
+                self._note_outage(down_since, at)
+        if self.vacant:
+            self._note_outage(down_since, self.horizon)
+        return Spells(
+            np.full(len(self.starts), lane), np.array(self.starts), np.array(self.ends), self.events
+        )
+
+    def _note_outage(self, start: float, end: float) -> None:
+        self.starts.append(start)
+        self.ends.append(end)
+
+    def _fail(self, unit: int) -> None:
+        self.failures.due[unit] = math.inf
+        if self.repairable[unit]:
+            self.queue.append(unit)
+        if unit in self.waiting:
+            del self.waiting[unit]
+        elif self.waiting and next(self.automatic):
+            self._put_spare_to_work()
+            if self.group.switchover and not self.vacant:
+                self._note_outage(self.now, self.now + self.group.switchover)
+        else:
+            self.vacant += 1
+
+    def _finish_repair(self, unit: int) -> None:
+        self.repair_ends.due[unit] = math.inf
+        del self.served[unit]
+        life = next(self.lives[unit])
+        if self.vacant and next(self.automatic):
+            self.vacant -= 1
+        else:
+            self.waiting[unit] = None
+            life *= self.waiting_stretch
+        self.failures.set(unit, self.now - self.stopped_for + life)
+
+    def _put_spare_to_work(self) -> None:
+        """Of the first kind that has a spare, the one that has waited longest goes in, and keeps its age."""
+        mixed = len(self.group.kinds) > 1
+        unit = min(self.waiting, key=self.kind.__getitem__) if mixed else next(iter(self.waiting))
+        del self.waiting[unit]
+        load_factor, clock = self.group.load_factor, self.now - self.stopped_for
+        if load_factor == 0:
+            self.failures.set(unit, clock + next(self.lives[unit]))
+        elif load_factor != 1:
+            self.failures.set(unit, clock + (self.failures.due[unit] - clock) * load_factor)
+
+    def _assign_crews(self) -> None:
+        """Replacement comes first; the other crews repair in order of failure."""
+        queue, served, free = self.queue, self.served, self.group.crews
+        if self.replaces:
+            self.replacing = min(free, self.vacant, len(self.waiting))
+            free -= self.replacing
+            if len(served) > free:
+                interrupted, _ = served.popitem()
+                self.repair_ends.due[interrupted] = math.inf
+                queue.appendleft(interrupted)
+        while queue and len(served) < free:
+            unit = queue.popleft()
+            served[unit] = None
+            self.repair_ends.set(unit, self.now + next(self.repairs[unit]))

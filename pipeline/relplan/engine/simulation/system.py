@@ -1,0 +1,109 @@
+"""A seeded event simulation of a whole system."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from relplan.engine.basis import LimitError, Progress
+from relplan.engine.block.spec import BlockSpec
+from relplan.engine.simulation.blocks import block_history, even_slices
+from relplan.engine.simulation.group import Group, groups_of
+from relplan.engine.simulation.outages import MAX_LANES, TICKS
+from relplan.engine.simulation.sampling import Sampler
+from relplan.engine.simulation.structure import structure_outages
+from relplan.engine.simulation.tally import Simulation, Tally
+from relplan.engine.structure.tree import Network, Structure
+from relplan.engine.structure.walk import blocks_in, parts_first
+
+MAX_RUNS = 5_000_000
+MAX_EVENTS = 1_000_000_000
+MAX_EVENTS_PER_RUN = 6_000_000
+"""One run's outages must fit in memory together."""
+MAX_NETWORK_WORK = 1_000_000_000_000
+"""Events times the nodes and links that each must be checked against."""
+MAX_TIME_RATIO = TICKS // 64
+"""The horizon over the shortest mean duration."""
+
+_EVENTS_PER_BATCH = 4_000_000
+_OUTAGES_PER_BATCH = 2_000_000
+_MOST_EVENTS_PER_BATCH = 100_000_000
+
+
+def simulate(
+    structure: Structure,
+    blocks: Sequence[BlockSpec] | Mapping[int, BlockSpec],
+    *,
+    runs: int,
+    horizon: float,
+    seed: int,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Simulates `runs` histories of `horizon` hours, each from new.
+
+    Blocks fail independently, so each is simulated on its own by the block rules, and the structure is
+    then read off their outages. The result depends on the arguments alone.
+    """
+    used = {index: blocks[index] for index in blocks_in(structure)}
+    groups = {index: groups_of(block) for index, block in used.items()}
+    work = {
+        index: block.copies * sum(group.expected_events(horizon) for group in groups[index])
+        for index, block in used.items()
+    }
+    every_group = [group for own in groups.values() for group in own]
+    events_per_run = max(1.0, sum(work.values()))
+    _check_size(structure, runs, events_per_run)
+    _check_resolution(every_group, horizon)
+
+    sampler, tally = Sampler(seed, horizon), Tally(runs, horizon)
+    events, first_run, done = 0, 0, 0.0
+    batch = safe_batch = _batch_size(_EVENTS_PER_BATCH / events_per_run)
+    while first_run < runs:
+        _, count = next(even_slices(runs - first_run, batch))
+        outages, held = {}, 1
+        for index, block in used.items():
+            outages[index], block_events, block_held = block_history(block, count, sampler)
+            events += block_events
+            held += block_held
+            done += count * work[index] / (runs * events_per_run)
+            if progress:
+                progress(min(done, 1.0))
+        tally.add(structure_outages(structure, outages, count), first_run, count)
+        first_run += count
+        # Where few events are outages, memory allows the wider batches that make stepping together pay.
+        roomy = min(count * _OUTAGES_PER_BATCH / held, _MOST_EVENTS_PER_BATCH / events_per_run, 1024)
+        batch = max(safe_batch, _batch_size(roomy))
+    plausible = max((group.plausible_outage(horizon) for group in every_group), default=horizon)
+    return tally.result(events, plausible)
+
+
+def _batch_size(runs: float) -> int:
+    return max(1, min(MAX_LANES, int(runs)))
+
+
+def _check_size(structure: Structure, runs: int, events_per_run: float) -> None:
+    if runs > MAX_RUNS:
+        raise LimitError(f"{runs:,} runs are past the limit of {MAX_RUNS:,}. Use fewer runs.")
+    if events_per_run > MAX_EVENTS_PER_RUN:
+        raise LimitError(
+            f"One run would take about {events_per_run:.2g} events, past the limit of "
+            f"{MAX_EVENTS_PER_RUN:,} a run. Use a shorter horizon, with more runs if need be."
+        )
+    events = runs * events_per_run
+    elements = sum(len(p.nodes) + len(p.links) for p in parts_first(structure) if isinstance(p, Network))
+    limit = min(MAX_EVENTS, MAX_NETWORK_WORK // max(elements, 1))
+    if events > limit:
+        scope = "" if limit == MAX_EVENTS else f" for {elements:,} nodes and links"
+        raise LimitError(
+            f"The simulation would take about {events:.2g} events, past the limit of {limit:,}{scope}. "
+            f"Use at most {math.floor(limit / events_per_run):,} runs, or a shorter horizon."
+        )
+
+
+def _check_resolution(groups: Sequence[Group], horizon: float) -> None:
+    durations = [time for group in groups for time in (group.switchover, group.replacement_time)]
+    durations += [law.mean for group in groups for kind in group.kinds for law in (kind.life, kind.repair)]
+    shortest = min((time for time in durations if time > 0), default=horizon)
+    if horizon > shortest * MAX_TIME_RATIO:
+        raise LimitError(
+            f"The horizon is more than {MAX_TIME_RATIO:.1e} times the shortest duration, {shortest:.3g} h, "
+            "which is past the limit of the simulation's clock. Use a shorter horizon and more runs."
+        )
