@@ -45,7 +45,7 @@ def likeliest_cut_sets(
         possible = {cut.members for cut in cuts}
         by_name = _system_cuts(modules, [0.0] * len(costs), bit_of, count)
         cuts += [cut for cut in by_name if cut.members not in possible]
-    sets = []
+    sets: list[CutSet] = []
     for cut in cuts[:limit]:
         if cut.members & UNFINISHED:
             note = (
