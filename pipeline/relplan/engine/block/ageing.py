@@ -86,8 +86,8 @@ def _convolved_draws(
 ) -> tuple[Basis, Draws]:
     if spares > MAX_AGEING_SPARES:
         raise LimitError(
-            f"Warm or cold spares with a {life.family} life are limited to {MAX_AGEING_SPARES} a block "
-            "(MAX_AGEING_SPARES). Use an exponential life, or the simulate stage."
+            f"Warm or cold spares with a {life.family} life are limited to {MAX_AGEING_SPARES} a block. "
+            "Use an exponential life, or the simulate stage."
         )
     for fineness in (1, 2):
         position = _Position(life.with_mean(1.0), load, takeover, fineness)
@@ -129,8 +129,7 @@ class _Position:
         count = math.ceil(bend * math.asinh(reach / bend) / step)
         if 2 * count * len(times) > MAX_GRID_POINTS:
             raise LimitError(
-                "The life distribution is too narrow to add up for warm or cold spares (MAX_GRID_POINTS). "
-                "Use a fixed life."
+                "The life distribution is too narrow to add up for warm or cold spares. Use a fixed life."
             )
         even = step * np.arange(-count, count + 1) / bend
         log_odds = bend * np.sinh(even)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from relplan.engine.basis import Basis, LimitError
 from relplan.engine.block import long_run, reserve, rules
+from relplan.engine.block.cold_line import cold_line, is_cold_line
 from relplan.engine.block.counting import at_most_failed, product_form
 from relplan.engine.block.embedded import EmbeddedChain
 from relplan.engine.block.first_repair import FirstRepair
@@ -18,15 +19,15 @@ BUSY_CREWS = approximate("While all crews are busy they are treated as one faste
 
 def by_count(spec: BlockSpec) -> LongRun:
     """Picks the sharpest method that the block's life and repair laws allow."""
-    (life,), (repair,) = rules.lives(spec), rules.repairs(spec)
+    (repair,) = rules.repairs(spec)
     rates = rules.failure_rates(spec, rules.most_failed(spec))
     crews = min(spec.crews or len(rates), len(rates))
     exponential_repair = rules.all_exponential([repair])
     try:
+        if is_cold_line(spec):
+            return cold_line(spec)
         if not exponential_repair and crews < len(rates):
             return _with_queue(spec, rates, repair, crews)
-        if repair.is_exponential and repair.mean and _is_cold_line(spec) and not life.is_exponential:
-            return _cold_line(spec, life, repair, crews)
     except LimitError:
         return long_run.by_chain(spec)
 
@@ -51,6 +52,7 @@ def _from_counts(spec: BlockSpec, rates: list[float], counts: list[float], basis
         (math.fsum(count * rate for count, rate in zip(counts, rates, strict=False)),),
         rates[spares] * math.fsum(counts[:spares]),
         basis,
+        counts,
     )
 
 
@@ -86,23 +88,3 @@ def _with_queue(spec: BlockSpec, rates: list[float], repair: Distribution, crews
         first = Counted(*(weight * part for part in queue.after_reaching(down_at, spec.time_reserve)))
         whole = weight * queue.after_reaching(down_at, 0.0).downtime
     return long_run.with_reserve(spec, plain, first, plain.availability.complement - whole)
-
-
-def _is_cold_line(spec: BlockSpec) -> bool:
-    return spec.needed == 1 and spec.load_factor == 0 and spec.spares > 0
-
-
-def _cold_line(spec: BlockSpec, life: Distribution, repair: Distribution, crews: int) -> LongRun:
-    """One working unit of any life, cold spares, exponential repair.
-
-    This is the one-crew queue turned round: the good units queue, and the working position uses them up.
-    """
-    returns = [min(crews, spec.size - good) * repair.rate for good in range(spec.size)]
-    queue = EmbeddedChain(returns, FirstRepair(life), watched=1)
-    counts: list[float] = queue.probabilities[::-1].tolist()
-    frequency, failures = float(queue.completions[0]), float(queue.completions.sum())
-    takeovers = float(queue.completions[1:].sum())
-    plain = LongRun(at_most_failed(counts, spec.spares), frequency, (failures,), takeovers, NUMERICAL)
-    if spec.time_reserve == 0:
-        return plain
-    return long_run.with_reserve(spec, plain, _first_repair_of_outage(spec, frequency, repair, crews), 0.0)

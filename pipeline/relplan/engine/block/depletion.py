@@ -45,7 +45,30 @@ def weathered(spec: BlockSpec) -> list[Probability]:
 def hot_survival(spec: BlockSpec, units: Sequence[Probability]) -> Probability:
     """Hot units, given each kind's own reliability: the binomial sum over the number failed."""
     counts = failed_counts(zip(units, (count for _, count in spec.units), strict=True))
-    works, fails = 0.0, math.fsum(counts[spec.spares + 1 :])
+    return _survival(spec, counts, math.fsum(counts[spec.spares + 1 :]))
+
+
+def standby_survival(spec: BlockSpec, hazard: float) -> Probability:
+    """`standby_split` for one moderate hazard, without SciPy: the tail is a negative binomial sum."""
+    needed, spares, load = spec.needed, spec.spares, spec.load_factor
+    exposure = -math.expm1(-load * hazard) / load if load > 1e-30 else hazard
+    counts = [math.exp(-(needed + load * spares) * hazard)]
+    growth, term = exposure * math.exp(load * hazard), math.exp(-needed * hazard)
+    for failed in range(spares):
+        counts.append(counts[-1] * (needed + load * (spares - failed)) * growth / (failed + 1))
+    lasts = math.fsum(counts)
+    if lasts < 0.9:
+        return _survival(spec, counts, 1 - lasts)
+    exhausted, drawn = 0.0, 0
+    while drawn <= spares or term > 1e-18 * exhausted:
+        exhausted += term if drawn > spares else 0.0
+        term *= (needed + load * drawn) * exposure / (drawn + 1)
+        drawn += 1
+    return _survival(spec, counts, exhausted)
+
+
+def _survival(spec: BlockSpec, counts: Sequence[float], exhausted: float) -> Probability:
+    works, fails = 0.0, exhausted
     for count, (so_far, missed) in zip(counts, weathered(spec), strict=False):
         works += count * so_far
         fails += count * missed
@@ -60,13 +83,28 @@ def hot_split(spec: BlockSpec, units: Sequence[Split]) -> Split:
         ways = np.array([math.comb(spec.size, k) for k in range(spec.size + 1)], dtype=float)[:, None]
         counts = ways * fails**failed * works ** failed[::-1]
         return _outcome(spec, counts[: spec.spares + 1], counts[spec.spares + 1 :].sum(axis=0))
-    kinds = []
-    for (works, fails), (_, count) in zip(units, spec.units, strict=True):
-        one = np.zeros((spec.spares + 2, len(works)))
-        one[0], one[1] = works, fails
-        kinds.append(multiply_counts(one, count))
-    total = reduce(add_counts, kinds)
+    total = _failed_among(units, [count for _, count in spec.units], spec.spares)
     return _outcome(spec, total[:-1], total[-1])
+
+
+def one_spare_split(spec: BlockSpec, units: Sequence[Split]) -> Split:
+    """Mixed hot units whose one spare, the last listed, may miss its takeover."""
+    at_work = [count for _, count in spec.units]
+    at_work[-1] -= 1
+    none, one, more = _failed_among(units, at_work, 1)
+    (succeeds, misses), (spare_works, spare_fails) = rules.takeover_chance(spec), units[-1]
+    return settled_split(none + one * succeeds * spare_works, more + one * (misses + succeeds * spare_fails))
+
+
+def _failed_among(units: Sequence[Split], counts: Sequence[int], most: int) -> Floats:
+    """Rows for 0 ... most failed, and a last one for more."""
+    kinds = []
+    for (works, fails), count in zip(units, counts, strict=True):
+        one = np.zeros((most + 2, len(works)))
+        one[0], one[1] = works, fails
+        if count:
+            kinds.append(multiply_counts(one, count))
+    return reduce(add_counts, kinds)
 
 
 def sums_directly(spec: BlockSpec) -> bool:

@@ -1,46 +1,42 @@
 """From new and with repair: the time until a block first goes down."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import replace
 
 import numpy as np
 
 from relplan.engine.basis import Basis, LimitError, Missing
 from relplan.engine.block import rules, unrepaired
-from relplan.engine.block.counting import in_series, repeated, settled, settled_split
-from relplan.engine.block.curves import chain_curve, exponential_curve, whole_block
-from relplan.engine.block.embedded import EmbeddedChain
-from relplan.engine.block.first_repair import FirstRepair
+from relplan.engine.block.cold_line import is_cold_line
+from relplan.engine.block.counting import in_series, repeated
+from relplan.engine.block.curves import exponential_curve, whole_block
 from relplan.engine.block.integration import mean_life
-from relplan.engine.block.long_run import EXPONENTIAL_LIFE, EXPONENTIAL_REPAIR
-from relplan.engine.block.markov import Chain, mean_time_to_leak
+from relplan.engine.block.passage import up_states
+from relplan.engine.block.renewals import failure_intensities
 from relplan.engine.block.results import (
-    EXACT,
     NUMERICAL,
     Duration,
     Estimate,
-    Split,
+    SteadyState,
     SurvivalCurve,
     approximate,
 )
 from relplan.engine.block.spec import BlockSpec
-from relplan.engine.block.states import BlockRules
 from relplan.engine.block.steady import steady_state
-from relplan.engine.distributions import LAST_HAZARD
-from relplan.engine.probability import Floats, Probability
+from relplan.engine.distributions import Distribution
+from relplan.engine.probability import Probability
 
-MOST_STAGES = 24
-MOST_CANCELLATION = 1e3
-"""A sum of exponentials is used only while its terms are at most so many times its value."""
+AGEING_PARTS = 16
+RAREST = 1e-100
 
 FROM_MEAN_UP_TIME = Basis(
     "approximate",
     "With a time reserve, the first outage is taken to come at the long-run rate, 1 / mean up time.",
 )
-MATCHED_REPAIR = approximate(
-    "Repair times are replaced by exponential ones that give a like time to failure."
+AGEING = approximate(
+    "At each moment of the mission, units are taken to fail at their mean rate for that age."
 )
+LONG_RUN_RISK = approximate("Every failure is taken to bring the long-run risk of an outage.")
 
 
 def reliability_with_repair(spec: BlockSpec, mission_time: float | None) -> Estimate | Missing:
@@ -57,13 +53,13 @@ def reliability_with_repair(spec: BlockSpec, mission_time: float | None) -> Esti
     if _repair_is_idle(spec) or mission_time == 0:
         return unrepaired.mission_reliability(spec, mission_time)
     try:
-        passage = _passage(spec)
-        one = passage.survives(mission_time)
+        own = _own_survival(rules.without_common_cause(spec), mission_time)
     except LimitError as error:
         return Missing(str(error))
+    one = own.probability
     if rules.has_common_cause(spec):
         one = in_series(one, Probability.from_hazard(sum(rules.common_cause_rates(spec)) * mission_time))
-    return Estimate(repeated(one, spec.copies), rules.combined(passage.basis, rules.common_cause_basis(spec)))
+    return Estimate(repeated(one, spec.copies), rules.combined(own.basis, rules.common_cause_basis(spec)))
 
 
 def first_passage_curve(spec: BlockSpec) -> SurvivalCurve | Missing:
@@ -79,7 +75,10 @@ def first_passage_curve(spec: BlockSpec) -> SurvivalCurve | Missing:
     if _repair_is_idle(spec):
         return unrepaired.survival_curve(spec)
     try:
-        return whole_block(_passage(spec).curve(), spec)
+        own = rules.without_common_cause(spec)
+        if _is_covered_cold_line(own):
+            return whole_block(exponential_curve(1 / _cold_line_mean(own), LONG_RUN_RISK), spec)
+        return whole_block(up_states(spec).curve(), spec)
     except LimitError as error:
         return Missing(str(error))
 
@@ -90,9 +89,12 @@ def mean_time_to_first_failure(spec: BlockSpec) -> Duration | Missing:
         return lacking
     if spec.time_reserve == 0 and _repair_is_idle(spec):
         return unrepaired.mean_time_to_failure(spec)
-    if spec.time_reserve == 0 and spec.copies == 1:
+    if spec.time_reserve == 0 and _is_covered_cold_line(spec):
+        if spec.spares == spec.copies == 1 and not rules.has_common_cause(spec):
+            return Duration(_cold_line_mean(spec), NUMERICAL)
+    elif spec.time_reserve == 0 and spec.copies == 1:
         try:
-            passage = _passage(spec)
+            passage = up_states(spec)
             hours = passage.mean(sum(rules.common_cause_rates(spec)))
         except LimitError as error:
             return Missing(str(error))
@@ -117,13 +119,67 @@ def _lacking(spec: BlockSpec) -> Missing | None:
 
 
 def _repair_is_idle(spec: BlockSpec) -> bool:
-    """Whether the first failure of any unit already takes the block down, or none ever fails."""
+    """Whether the block goes down with its first failure, or never fails. Hot fixed lives end together."""
     return (
         spec.spares == 0
         or (spec.load_factor == 0 and rules.takeover_chance(spec).value == 0)
         or spec.common_cause == 1
+        or (spec.load_factor == len(spec.units) == 1 and rules.lives(spec)[0].family == "fixed")
         or all(life.mean == math.inf for life in rules.lives(spec))
     )
+
+
+def _own_survival(spec: BlockSpec, time: float) -> Estimate:
+    """One copy, without common cause."""
+    if rules.all_exponential(rules.lives(spec)):
+        passage = up_states(spec)
+        return Estimate(passage.survives(time), passage.basis)
+    if _is_covered_cold_line(spec):
+        (life,) = rules.lives(spec)
+        steps, intensities = failure_intensities(life, time)
+        hazard = float(steps @ intensities) * life.mean / _cold_line_up_time(spec)
+        basis = LONG_RUN_RISK
+    else:
+        hazard, basis = _ageing_hazard(spec, time)
+    # Repair can only help.
+    never_repaired = unrepaired.mission_reliability(replace(spec, copies=1), time)
+    if isinstance(never_repaired, Estimate):
+        hazard = min(hazard, never_repaired.probability.hazard)
+    return Estimate(Probability.from_hazard(hazard), basis)
+
+
+def _ageing_hazard(spec: BlockSpec, time: float) -> tuple[float, Basis]:
+    """Adds up the chain's hazard over the parts of the mission, at each part's own failure rates."""
+    histories = [failure_intensities(life, time) for life in rules.lives(spec)]
+    edges = np.linspace(0, time, AGEING_PARTS + 1)
+    rates = [
+        np.diff(np.interp(edges, np.cumsum([0, *steps]), np.cumsum([0, *(steps * intensities)]))) / edges[1]
+        for steps, intensities in histories
+    ]
+    hazard = 0.0
+    for part in zip(*rates, strict=True):
+        units = tuple(
+            (replace(unit, life=Distribution("exponential", 1 / max(float(rate), RAREST))), count)
+            for (unit, count), rate in zip(spec.units, part, strict=True)
+        )
+        passage = up_states(replace(spec, units=units))
+        hazard += passage.survives(time).hazard / AGEING_PARTS
+    return hazard, rules.combined(AGEING, passage.basis)
+
+
+def _is_covered_cold_line(spec: BlockSpec) -> bool:
+    return is_cold_line(spec) and not rules.switchover_counts(spec)
+
+
+def _cold_line_up_time(spec: BlockSpec) -> float:
+    steady = steady_state(replace(spec, copies=1))
+    assert isinstance(steady, SteadyState)
+    return steady.availability.value / steady.frequency if steady.frequency else math.inf
+
+
+def _cold_line_mean(spec: BlockSpec) -> float:
+    """A new block has its spares' lives in hand beyond the mean up time. Exact for a pair."""
+    return _cold_line_up_time(spec) + spec.spares * rules.lives(spec)[0].mean
 
 
 def _from_mean_up_time(spec: BlockSpec) -> SurvivalCurve | Missing:
@@ -133,124 +189,3 @@ def _from_mean_up_time(spec: BlockSpec) -> SurvivalCurve | Missing:
     up, frequency = steady.availability.value, steady.frequency or 0.0
     rate = spec.copies * frequency / up if up else math.inf
     return exponential_curve(rate, rules.combined(FROM_MEAN_UP_TIME, steady.basis))
-
-
-@dataclass(frozen=True, eq=False)
-class _MixedPassage:
-    """One copy's up states as a chain whose leak is the first outage."""
-
-    chain: Chain
-    basis: Basis
-    mean_is_exact: bool = False
-
-    def mean(self, common_rate: float) -> float:
-        return mean_time_to_leak(replace(self.chain, leaks=self.chain.leaks + common_rate))
-
-    def curve(self) -> SurvivalCurve:
-        return chain_curve(self.chain, self.basis)
-
-    def survives(self, time: float) -> Probability:
-        return chain_curve(self.chain, self.basis, shortest=time).at(time)
-
-
-@dataclass(frozen=True, eq=False)
-class _CountPassage:
-    """Identical units: with k failed, the rates of one more, of one fewer and of going down."""
-
-    rises: list[float]
-    falls: list[float]
-    leaks: list[float]
-    stages: list[tuple[float, float]]
-    basis: Basis
-    mean_is_exact: bool = False
-
-    def mean(self, common_rate: float) -> float:
-        """Folds each state into the one below: its mean stay, and its chance of never coming back."""
-        stay = lost = 0.0
-        for rise, fall, leak in zip(self.rises[::-1], self.falls[::-1], self.leaks[::-1], strict=True):
-            leaving = leak + common_rate + rise * lost
-            if leaving + fall == 0:
-                return math.inf
-            stay, lost = (1 + rise * stay) / (leaving + fall), leaving / (leaving + fall)
-        return stay
-
-    def curve(self) -> SurvivalCurve:
-        if not self.stages:
-            return chain_curve(self._chain(), self.basis)
-        rates, weights = np.array(self.stages).T
-
-        def evaluate(times: Floats) -> Split:
-            exponents = -rates[:, None] * times
-            return settled_split(np.abs(weights @ np.exp(exponents)), np.abs(weights @ np.expm1(exponents)))
-
-        longest = 1 / self.stages[0][0]
-        return SurvivalCurve(evaluate, longest, LAST_HAZARD * longest, self.basis)
-
-    def survives(self, time: float) -> Probability:
-        terms = [-weight * math.expm1(-rate * time) for rate, weight in self.stages]
-        fails = sum(terms)
-        if fails * MOST_CANCELLATION > sum(map(abs, terms)):
-            return settled(sum(weight * math.exp(-rate * time) for rate, weight in self.stages), fails)
-        return chain_curve(self._chain(), self.basis, shortest=time).at(time)
-
-    def _chain(self) -> Chain:
-        lower = np.arange(len(self.rises) - 1)
-        rates = np.array(self.rises[:-1] + self.falls[1:])
-        return Chain(np.append(lower, lower + 1), np.append(lower + 1, lower), rates, np.array(self.leaks))
-
-
-@lru_cache(maxsize=256)
-def _passage(spec: BlockSpec) -> _CountPassage | _MixedPassage:
-    """The up states of one copy, without common cause. A missed or slow takeover is an outage."""
-    spec = rules.without_common_cause(spec)
-    takeover, spares, repairs = rules.takeover_chance(spec), spec.spares, rules.repairs(spec)
-    life_basis = EXACT if rules.all_exponential(rules.lives(spec)) else EXPONENTIAL_LIFE
-    repair_basis = EXACT if rules.all_exponential(repairs) else EXPONENTIAL_REPAIR
-    if len(spec.units) > 1:
-        return _MixedPassage(
-            BlockRules(spec, takeover).chain_until_down(), rules.combined(life_basis, repair_basis)
-        )
-
-    rate, crews = rules.lives(spec)[0].rate, min(spec.crews or spares, spares)
-    in_service = spec.needed * rate
-    rises = [
-        in_service * takeover.value + spec.load_factor * waiting * rate for waiting in range(spares, 0, -1)
-    ]
-    falls = [min(failed, crews) * repairs[0].rate for failed in range(spares + 1)]
-    leaks = [in_service * takeover.complement] * spares + [in_service]
-    mean_is_exact = False
-    if repair_basis is not EXACT and repairs[0].mean < math.inf:
-        try:
-            rates = rules.failure_rates(spec, spares + 1)[crews - 1 :]
-            queue = EmbeddedChain(rates, FirstRepair(repairs[0], crews), watched=len(rates))
-        except LimitError:
-            pass  # The plain exponential rates stand, under their own label.
-        else:
-            falls[crews:], repair_basis = queue.equivalent_service_rates(), MATCHED_REPAIR
-            mean_is_exact = crews == 1 and takeover.complement == 0 and life_basis is EXACT
-    stages = _stages([*rises, in_service], falls) if takeover.complement == 0 else []
-    return _CountPassage(
-        [*rises, 0.0], falls, leaks, stages, rules.combined(life_basis, repair_basis), mean_is_exact
-    )
-
-
-def _stages(births: list[float], deaths: list[float]) -> list[tuple[float, float]]:
-    """Rates s and weights C with survival = sum C exp(-s t); empty if that form would lose digits.
-
-    A birth-death chain's passage from zero is a sum of exponential stages whose rates are the
-    eigenvalues of -Q. Their product is that of the birth rates, which gives the smallest in full.
-    """
-    size = len(births)
-    if size > MOST_STAGES:
-        return []
-    symmetric = np.zeros((size, size))
-    symmetric.flat[:: size + 1] = [birth + death for birth, death in zip(births, deaths, strict=True)]
-    symmetric.flat[size :: size + 1] = [math.sqrt(b * d) for b, d in zip(births, deaths[1:], strict=False)]
-    rates: list[float] = np.linalg.eigvalsh(symmetric).tolist()
-    if rates[1] * MOST_CANCELLATION < rates[-1]:
-        return []
-    rates[0] = births[0] * math.prod(birth / rate for birth, rate in zip(births[1:], rates[1:], strict=True))
-    if rates[0] < 1e-290 or len(set(rates)) < size:
-        return []
-    weights = [math.prod(other / (other - rate) for other in rates if other != rate) for rate in rates]
-    return list(zip(rates, weights, strict=True)) if sum(map(abs, weights)) < MOST_CANCELLATION else []

@@ -31,11 +31,13 @@ class FirstRepair:
         others = np.minimum(self.repair.tail_integral(times) / self.repair.mean, 1) ** (self.crews - 1)
         return survival * others, cdf + survival * (1 - others)
 
-    def quadrature(self, age: float = 0.0, rate: float = 0.0, events: int = 0) -> tuple[Floats, Floats]:
+    def quadrature(
+        self, age: float = 0.0, rate: float = 0.0, events: int = 0, marks_of: Distribution | None = None
+    ) -> tuple[Floats, Floats]:
         """Nodes u and weights for integrals of g(u) S(age + u) over u > 0.
 
         The Gauss-Legendre panels follow the law into both tails. They also resolve any g made of
-        Poisson probabilities of up to so many `events` at this `rate`.
+        Poisson probabilities of up to so many `events` at this `rate`, or of the law `marks_of`.
         """
         end = self.repair.horizon - age
         if end <= 0:
@@ -45,6 +47,7 @@ class FirstRepair:
             start * 2.0 ** np.arange(math.log2(end) - math.log2(start)),
             end * (1 - 0.5 ** np.arange(12)),
             self.repair.time_at_hazard(_HAZARD_MARKS) - age,
+            marks_of.time_at_hazard(_HAZARD_MARKS) if marks_of else [],
             np.arange(0, math.sqrt(events) + 9, 1.5) ** 2 / rate if rate else [],
         ])  # fmt: skip
         edges = np.unique(np.clip(np.append(edges, end), 0, end))

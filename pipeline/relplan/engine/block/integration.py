@@ -55,7 +55,7 @@ def _integrate(works: Callable[[Floats], Floats], panels: Floats, jumps: Floats)
         if smooth.all():
             return done
         panels = np.concatenate([_split(start, stop, jumps) for start, stop in panels[~smooth]])
-    raise LimitError(f"The mean life did not settle in {MAX_ROUNDS} rounds (MAX_ROUNDS).")
+    raise LimitError(f"The mean life did not settle in {MAX_ROUNDS} rounds of integration.")
 
 
 def _clenshaw_curtis(works: Callable[[Floats], Floats], panels: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """The steady state of one copy of a block, by the chain on its states."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from relplan.engine.basis import Basis
 from relplan.engine.block import reserve, rules
 from relplan.engine.block.markov import Chain, time_shares
+from relplan.engine.block.mixed_states import MixedRules
 from relplan.engine.block.reserve import NEGLIGIBLE, Counted
 from relplan.engine.block.results import EXACT, LongRun, approximate
 from relplan.engine.block.spec import BlockSpec
-from relplan.engine.block.states import BlockRules, Census
+from relplan.engine.block.states import Census, IdenticalRules
 from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Floats, Probability
 
@@ -18,6 +20,7 @@ FIRST_VACANCIES = 8
 
 EXPONENTIAL_LIFE = approximate("Lives are taken as exponential with the same mean.")
 EXPONENTIAL_REPAIR = approximate("Repair times are taken as exponential with the same mean.")
+OUT_OF_STEP = approximate("Fixed lives and repairs keep units in step; they are taken to start at random.")
 OVERRUNS = approximate("Outages that further failures prolong are estimated from exponential repair.")
 
 
@@ -30,11 +33,17 @@ class Solution:
     shares: Floats
     availability: Probability
     frequency: float
+    basis: Basis
 
 
-def solve(spec: BlockSpec) -> Solution:
-    """Solves the chain, taking in more vacant positions until the deepest states no longer matter."""
-    block, most_vacant = BlockRules(spec), FIRST_VACANCIES
+def solve(spec: BlockSpec, most_vacant: int = FIRST_VACANCIES) -> Solution:
+    """Solves the chain, taking in more vacant positions until the deepest states no longer matter.
+
+    They cannot once they are rare beside the result. A long reserve can leave a result far rarer than
+    states that add nothing to it; then it is enough that twice the depth changes no digit.
+    """
+    block = MixedRules(spec) if len(spec.units) > 1 else IdenticalRules(spec)
+    shallower = None
     while True:
         states, chain = block.chain(most_vacant)
         census, shares = block.census(states), time_shares(chain)
@@ -42,14 +51,20 @@ def solve(spec: BlockSpec) -> Solution:
         deepest = float(shares[census.vacant == most_vacant].sum()) if most_vacant < spec.needed else 0.0
         if deepest <= NEGLIGIBLE * shares[down].sum():
             availability, frequency = reserve.through_chain(chain, shares, down, spec.time_reserve)
-            if deepest <= max(NEGLIGIBLE * availability.complement, 1e-300):
-                return Solution(chain, census, shares, availability, frequency)
-        most_vacant *= 2
+            counted = availability.complement
+            settled = shallower is not None and math.isclose(counted, shallower, rel_tol=1e-11)
+            if settled or deepest <= max(NEGLIGIBLE * counted, 1e-300):
+                return Solution(chain, census, shares, availability, frequency, block.basis)
+            shallower = counted
+        most_vacant *= 8 if deepest > 0.1 else 2
 
 
 def by_chain(spec: BlockSpec) -> LongRun:
     """Any block. Exact for exponential laws, and for others wherever only their means matter."""
-    solution = solve(spec)
+    return from_solution(spec, solve(spec))
+
+
+def from_solution(spec: BlockSpec, solution: Solution) -> LongRun:
     census, shares = solution.census, solution.shares
     repairs, lives = rules.repairs(spec), rules.lives(spec)
     covered = (census.vacant == 0) & (census.failed.sum(axis=1) < spec.spares)
@@ -59,7 +74,7 @@ def by_chain(spec: BlockSpec) -> LongRun:
         solution.frequency,
         tuple(((shares @ census.repairing) * [repair.rate for repair in repairs]).tolist()),
         spec.coverage * float(shares[covered] @ in_service),
-        life_basis(spec),
+        rules.combined(life_basis(spec), solution.basis),
     )
     if rules.all_exponential(repairs):
         return result
@@ -99,11 +114,14 @@ def life_basis(spec: BlockSpec) -> Basis:
     """
     if rules.all_exponential(rules.lives(spec)):
         return EXACT
+    if spec.size > 1 and all(law.family == "fixed" for law in rules.lives(spec) + rules.repairs(spec)):
+        return OUT_OF_STEP
     shared_fairly = len(spec.units) == 1 and rules.all_exponential(rules.repairs(spec))
     only_means_matter = (
         rules.is_hot(spec)
         and spec.coverage == 1
         and (rules.has_ample_crews(spec) or shared_fairly)
+        and not rules.switchover_counts(spec)
         and (spec.time_reserve == 0 or rules.ends_at_first_repair(spec))
     )
     return EXACT if only_means_matter else EXPONENTIAL_LIFE

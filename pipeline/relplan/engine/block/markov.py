@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from relplan.engine.basis import LimitError
 from relplan.engine.probability import Floats
 
-MAX_CHAIN_STATES = 50_000
+MAX_CHAIN_STATES = 150_000
 MAX_ELIMINATION_WORK = 2_000_000_000
 """States times the square of the band's width: the multiplications of one solution."""
 
@@ -50,7 +50,12 @@ class Chain:
         )
 
 
-def explore(start: State, moves: Moves) -> tuple[list[State], Chain]:
+def check_states(count: int, limit: int) -> None:
+    if count > limit:
+        raise LimitError(f"The block's chain is past the limit of {limit:,} states. {WAY_OUT}")
+
+
+def explore(start: State, moves: Moves, most_states: int) -> tuple[list[State], Chain]:
     """Every state that `start` can reach, in sorted order, and the chain on them."""
     found, number = [start], {start: 0}
     sources, targets, rates, leaks = [], [], [], []
@@ -67,10 +72,7 @@ def explore(start: State, moves: Moves) -> tuple[list[State], Chain]:
                 targets.append(target)
                 rates.append(rate)
         leaks.append(leak)
-        if len(found) > MAX_CHAIN_STATES:
-            raise LimitError(
-                f"The block's chain has more than {MAX_CHAIN_STATES:,} states (MAX_CHAIN_STATES). {WAY_OUT}"
-            )
+        check_states(len(found), most_states)
     order = sorted(range(len(found)), key=found.__getitem__)
     rank = np.argsort(order)
     chain = Chain(rank[sources], rank[targets], np.array(rates, dtype=float), np.array(leaks)[order])
@@ -88,8 +90,8 @@ def time_shares(chain: Chain) -> Floats:
     band = int(np.abs(chain.sources - chain.targets).max(initial=1))
     if size * band**2 > MAX_ELIMINATION_WORK:
         raise LimitError(
-            f"The block's chain of {size:,} states takes more than {MAX_ELIMINATION_WORK:,} steps to solve "
-            f"(MAX_ELIMINATION_WORK). {WAY_OUT}"
+            f"The block's chain of {size:,} states is past the limit of {MAX_ELIMINATION_WORK:,} steps "
+            f"to solve. {WAY_OUT}"
         )
     # Rows overlap in memory, so that only the band is stored; nothing outside it is touched.
     storage = np.zeros(size * (2 * band + 1))

@@ -1,6 +1,6 @@
 """What the block engine returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,6 +73,8 @@ class LongRun:
     takeover_rate: float = 0.0
     """Automatic takeovers an hour while the block is up."""
     basis: Basis = EXACT
+    counts: Sequence[float] = ()
+    """The chances that 0, 1, ... units are failed, where the method gives them."""
 
 
 def approximate(reason: str) -> Basis:

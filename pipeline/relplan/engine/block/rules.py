@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from decimal import Decimal
 
 from relplan.engine.basis import Basis, LimitError, Missing, weakest
 from relplan.engine.block.results import EXACT
@@ -19,7 +20,7 @@ NO_MISSION_TIME = Missing("It needs a mission_time.")
 def check_size(spec: BlockSpec) -> None:
     if spec.size > MAX_UNITS:
         raise LimitError(
-            f"A block of {spec.size:,} units is past the limit of {MAX_UNITS:,} (MAX_UNITS). "
+            f"A block of {spec.size:,} units is past the limit of {MAX_UNITS:,}. "
             "Use copies for groups that are independent of each other."
         )
 
@@ -74,6 +75,11 @@ def switchover_counts(spec: BlockSpec) -> bool:
     return spec.spares > 0 and not at_most(spec.switchover, spec.time_reserve)
 
 
+def automatic_chance(spec: BlockSpec) -> Probability:
+    """The coverage, complemented in decimal so that 0.999999999 leaves exactly 1e-9."""
+    return Probability(spec.coverage, float(1 - Decimal(str(spec.coverage))))
+
+
 def takeover_chance(spec: BlockSpec) -> Probability:
     """c [switchover <= t_d] + (1 - c)(1 - exp(-t_d / replacement_time)): the service rides it through."""
     automatic = Probability(0.0, 1.0) if switchover_counts(spec) else Probability(1.0, 0.0)
@@ -82,9 +88,10 @@ def takeover_chance(spec: BlockSpec) -> Probability:
     manual = Probability(0.0, 1.0)
     if spec.replacement_time is not None:
         manual = Distribution("exponential", spec.replacement_time).outlasts(spec.time_reserve).flipped()
+    covered, uncovered = automatic_chance(spec)
     return Probability(
-        spec.coverage * automatic.value + (1 - spec.coverage) * manual.value,
-        spec.coverage * automatic.complement + (1 - spec.coverage) * manual.complement,
+        covered * automatic.value + uncovered * manual.value,
+        covered * automatic.complement + uncovered * manual.complement,
     )
 
 

@@ -8,6 +8,7 @@ from relplan.engine.block import reserve, rules
 from relplan.engine.block.birth_death import by_count
 from relplan.engine.block.counting import at_most_failed, failed_counts, in_series, repeated, settled
 from relplan.engine.block.long_run import by_chain
+from relplan.engine.block.manual_takeover import with_any_repair
 from relplan.engine.block.results import LongRun, SteadyState
 from relplan.engine.block.spec import BlockSpec, Unit
 from relplan.engine.probability import Probability
@@ -63,6 +64,8 @@ def _one_copy(spec: BlockSpec) -> LongRun:
         return LongRun(Probability(1.0, 0.0), 0.0, (0.0,) * len(spec.units))
     if len(spec.units) == 1 and spec.coverage == 1:
         return by_count(spec)
+    if len(spec.units) == 1 and not rules.all_exponential(rules.repairs(spec)):
+        return with_any_repair(spec)
     return by_chain(spec) if _coupling(spec) else _independent(spec)
 
 
@@ -123,24 +126,24 @@ def _with_switchover(one: LongRun, counted_length: float) -> LongRun:
 
 
 def _with_common_cause(one: LongRun, spec: BlockSpec) -> LongRun:
-    """In series with one element of rate beta lambda that has the units' repair time and the reserve."""
-    rates, repairs = rules.common_cause_rates(spec), rules.repairs(spec)
-    loads = [rate * repair.mean for rate, repair in zip(rates, repairs, strict=True)]
-    up = 1 / (1 + sum(loads))
-    counted = reserve.Counted(
-        up
-        * sum(
-            rate * float(law.tail_integral(spec.time_reserve))
-            for rate, law in zip(rates, repairs, strict=True)
-        ),
-        up
-        * sum(rate * law.outlasts(spec.time_reserve).value for rate, law in zip(rates, repairs, strict=True)),
-    )
-    plain = Probability(up, up * sum(loads))
-    common = reserve.availability_after(plain, up * sum(rates), counted, spec.time_reserve)
-    return LongRun(
-        in_series(one.availability, common),
-        one.frequency * common.value + counted.frequency * one.availability.value,
-        tuple(own + up * rate for own, rate in zip(one.repair_rates, rates, strict=True)),
-        basis=rules.combined(one.basis, rules.common_cause_basis(spec)),
-    )
+    """In series with an element of rate beta lambda that has the units' repair time and the reserve.
+
+    Mixed units have such an element for each kind.
+    """
+    availability, frequency, repair_rates = one.availability, one.frequency, []
+    for own, rate, repair in zip(
+        one.repair_rates, rules.common_cause_rates(spec), rules.repairs(spec), strict=True
+    ):
+        up = 1 / (1 + rate * repair.mean)
+        strikes = up * rate
+        counted = reserve.Counted(
+            strikes * float(repair.tail_integral(spec.time_reserve)),
+            strikes * repair.outlasts(spec.time_reserve).value,
+        )
+        plain = Probability(up, strikes * repair.mean)
+        common = reserve.availability_after(plain, strikes, counted, spec.time_reserve)
+        frequency = frequency * common.value + counted.frequency * availability.value
+        availability = in_series(availability, common)
+        repair_rates.append(own + strikes)
+    basis = rules.combined(one.basis, rules.common_cause_basis(spec))
+    return LongRun(availability, frequency, tuple(repair_rates), basis=basis)

@@ -39,8 +39,8 @@ def evolve(chain: Chain, start: Floats, time: float) -> tuple[Floats, float]:
         return ended[:-1], float(ended[-1])
     if stepping_work > MAX_STEPPING_WORK:
         raise LimitError(
-            f"Following {chain.size:,} states through the time reserve takes more than "
-            f"{MAX_STEPPING_WORK:,} steps (MAX_STEPPING_WORK). {WAY_OUT}"
+            f"Following {chain.size:,} states through the time reserve is past the limit of "
+            f"{MAX_STEPPING_WORK:,} steps. {WAY_OUT}"
         )
     return _stepped(chain, start, product_form([jumps / k for k in range(1, int(steps))]))
 
@@ -89,8 +89,8 @@ class Absorption:
     def __init__(self, chain: Chain, shortest: float = math.inf) -> None:
         if chain.size > MAX_DENSE_STATES:
             raise LimitError(
-                f"The block has more than {MAX_DENSE_STATES:,} working states to follow through time "
-                f"(MAX_DENSE_STATES). {WAY_OUT}"
+                f"The block is past the limit of {MAX_DENSE_STATES:,} working states that can be "
+                f"followed through time. {WAY_OUT}"
             )
         self._chain = chain
         longest_step = min(1 / chain.exit_rates.max(), shortest / chain.size) / 4

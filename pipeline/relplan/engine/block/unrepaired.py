@@ -12,10 +12,10 @@ from relplan.engine.block.ageing import ageing_curve
 from relplan.engine.block.counting import hazard_of, in_series, repeated
 from relplan.engine.block.curves import chain_curve, exponential_curve, whole_block
 from relplan.engine.block.integration import mean_life
+from relplan.engine.block.mixed_states import MixedRules
 from relplan.engine.block.results import EXACT, NUMERICAL, Duration, Estimate, Split, SurvivalCurve
 from relplan.engine.block.spec import BlockSpec, Unit
-from relplan.engine.block.states import BlockRules
-from relplan.engine.distributions import Distribution
+from relplan.engine.distributions import LAST_HAZARD, Distribution
 from relplan.engine.probability import Floats, Probability
 
 ANY_ORDER = Basis("approximate", "Every good unit is taken as equally likely to be in a working position.")
@@ -34,6 +34,8 @@ def mission_reliability(spec: BlockSpec, mission_time: float | None) -> Estimate
     own = rules.without_common_cause(spec)
     if spec.spares == 0 or (spec.load_factor == 1 and not _order_matters(spec)):
         one = Estimate(depletion.hot_survival(own, [_lasts(unit, time) for unit, _ in own.units]))
+    elif (hazard := _plain_hazard(own, time)) is not None:
+        one = Estimate(depletion.standby_survival(own, hazard))
     else:
         curve = _own_curve(_on_unit_time(own, time), shortest=1.0)
         one = Estimate(curve.at(1.0), curve.basis)
@@ -102,6 +104,15 @@ def _lasts(unit: Unit, time: float) -> Probability:
     return unit.life.outlasts(time)
 
 
+def _plain_hazard(spec: BlockSpec, time: float) -> float | None:
+    """A working unit's hazard over the mission, if `standby_survival` applies."""
+    (unit, _), *others = spec.units
+    if others or not (unit.reliability is not None or rules.all_exponential(rules.lives(spec))):
+        return None
+    hazard = _lasts(unit, time).hazard
+    return hazard if hazard * spec.size < LAST_HAZARD else None
+
+
 def _on_unit_time(spec: BlockSpec, mission_time: float) -> BlockSpec:
     """The block with its lives measured in missions, which gives a fixed reliability a life too."""
 
@@ -128,10 +139,10 @@ def _own_curve(spec: BlockSpec, shortest: float = math.inf) -> SurvivalCurve:
         return exponential_curve(
             sum(life.rate * count for life, (_, count) in zip(lives, spec.units, strict=True))
         )
-    if exponential and _order_matters(spec) and all(life.mean for life in lives):
+    if exponential and _order_matters(spec) and spec.spares > 1 and all(life.mean for life in lives):
         unrepaired = replace(spec, units=tuple((Unit(unit.life), count) for unit, count in spec.units))
         return chain_curve(
-            BlockRules(unrepaired, rules.takeover_chance(spec)).chain_until_down(), EXACT, shortest
+            MixedRules(unrepaired, rules.takeover_chance(spec)).chain_until_down(), EXACT, shortest
         )
     if not exponential and spec.spares > 0 and spec.load_factor < 1:
         return ageing_curve(spec)
@@ -140,6 +151,8 @@ def _own_curve(spec: BlockSpec, shortest: float = math.inf) -> SurvivalCurve:
         units = [life.split(times) for life in lives]
         if spec.size == 1:
             return units[0]
+        if _order_matters(spec) and spec.spares == 1:
+            return depletion.one_spare_split(spec, units)
         if depletion.sums_directly(spec):
             return depletion.hot_split(spec, units)
         # A cold store outlasts the point where one unit's survival underflows.
@@ -151,6 +164,6 @@ def _own_curve(spec: BlockSpec, shortest: float = math.inf) -> SurvivalCurve:
         evaluate,
         min((life.mean for life in mortal if life.mean), default=0.0) / spec.needed,
         max(life.horizon for life in mortal) * (1 if spec.load_factor == 1 else spec.spares + 1),
-        ANY_ORDER if _order_matters(spec) else EXACT,
+        ANY_ORDER if _order_matters(spec) and spec.spares > 1 else EXACT,
         tuple(life.mean for life in mortal if life.family == "fixed"),
     )

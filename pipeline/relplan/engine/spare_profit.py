@@ -1,0 +1,48 @@
+"""The profit of a pool of units against its spares (Kakubava and Gulua)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from relplan.engine.block.occupancy import Occupancy
+from relplan.engine.block.spec import BlockSpec
+from relplan.engine.probability import BOUND_TOLERANCE
+
+
+class Activities(NamedTuple):
+    """One figure for each thing that a unit or a crew can be doing: a mean count, or money an hour."""
+
+    working: float = 0.0
+    standby: float = 0.0
+    failed: float = 0.0
+    repairing: float = 0.0
+    replacing: float = 0.0
+    idle: float = 0.0
+
+    def priced(self, rates: "Activities") -> "Activities":
+        return Activities(*(count * rate for count, rate in zip(self, rates, strict=True)))
+
+
+def mean_counts(spec: BlockSpec, occupancy: Occupancy) -> Activities:
+    """The source's E1 ... E6, for all copies together. With unlimited crews none is counted idle."""
+    census = occupancy.census
+    failed, repairing = census.failed[:, 0], census.repairing[:, 0]
+    counts = (
+        spec.needed - census.vacant,
+        spec.spares + census.vacant - failed,
+        failed,
+        repairing,
+        census.replacing,
+        0 * failed if spec.crews is None else spec.crews - repairing - census.replacing,
+    )
+    return Activities(*(spec.copies * float(occupancy.shares @ count) for count in counts))
+
+
+def profit(counts: Activities, income: Activities, costs: Activities) -> float:
+    """F = (r1 - c1) E1 + (r2 - c2) E2 - c3 E3 - c4 E4 - c5 E5 - c6 E6."""
+    return sum(count * (earns - spends) for count, earns, spends in zip(counts, income, costs, strict=True))
+
+
+def most_profitable(profits: Sequence[float]) -> int:
+    """The place of the greatest profit. Of those that only rounding tells apart, the first."""
+    enough = max(profits) - BOUND_TOLERANCE * max(map(abs, profits))
+    return next(place for place, amount in enumerate(profits) if amount >= enough)
