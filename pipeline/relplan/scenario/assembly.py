@@ -1,0 +1,160 @@
+"""From the structure as written to a design whose blocks are numbered."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from relplan.engine.structure.tree import AtLeast, Link, Parallel, Series, Structure
+from relplan.errors import Problem
+from relplan.scenario import limits
+from relplan.scenario.block import Block
+from relplan.scenario.component import Component
+from relplan.scenario.design import Design
+from relplan.scenario.hints import listed, quoted
+from relplan.scenario.located import Locator
+from relplan.scenario.model import ScenarioSettings
+from relplan.scenario.network import Element, NamedNetwork, NetworkBlocks, terminal_indexes
+from relplan.scenario.network_cautions import cut_off_terminals, network_cautions
+from relplan.scenario.network_graph import Graph, read_graph
+from relplan.scenario.reading import Reading
+from relplan.scenario.structure import Group, NetworkEntry
+
+
+@dataclass
+class _Network:
+    entry: NetworkEntry
+    locator: Locator
+    graph: Graph
+    nodes: list[Element]
+    links: list[Element]
+
+
+class Assembly:
+    """`design` is sound only if the reading holds no problems afterwards."""
+
+    def __init__(
+        self,
+        settings: ScenarioSettings,
+        components: Mapping[str, Component],
+        locator: Locator,
+        reading: Reading,
+    ) -> None:
+        self.settings = settings
+        self.components = components
+        self.locator = locator
+        self.reading = reading
+        self.own_places: dict[str, Problem] = {}
+        """Where each block that a network made comes from."""
+        self._referenced: set[str] = set()
+        self._networks: dict[int, _Network] = {}
+        self._numbers: dict[str, int] = {}
+
+    def design(self) -> Design:
+        written, system = self.settings.blocks, self.settings.system
+        if system is None:
+            self._referenced.update(written)
+        else:
+            self._survey(system, self.locator.below("system"))
+        own = self._own_blocks()
+        blocks = {name: block for name, block in written.items() if name in self._referenced} | own
+        if len(blocks) > limits.BLOCKS:
+            cause = f"The system is past the limit of {limits.BLOCKS:,} blocks."
+            self.reading.problems.append(self.locator.problem(cause, "system"))
+        self._numbers = {name: number for number, name in enumerate(blocks)}
+        return Design(
+            self.components,
+            blocks,
+            Series(tuple(range(len(blocks)))) if system is None else self._numbered(system),
+            {name: block for name, block in written.items() if name not in blocks},
+            self.settings.mission_time,
+            self.settings.economics,
+        )
+
+    def _survey(self, part: str | Group, locator: Locator) -> None:
+        """Note the blocks that are named, and read each network."""
+        if isinstance(part, str):
+            self._referenced.add(part)
+            return
+        for inner, path in _inside(part):
+            self._survey(inner, locator if isinstance(inner, str) else locator.below(*path))
+        members = part.parallel or part.of or ()
+        names = [member for member in members if isinstance(member, str)]
+        if len(set(names)) < len(names):
+            advice = "A name used twice is one physical block, and adds no redundancy. Use spares for that."
+            self.reading.warnings.append(locator.problem(advice))
+        if part.network:
+            place = locator.below("network")
+            with self.reading.collecting():
+                graph = read_graph(part.network, place, self.reading)
+                self._referenced.update(link.via for link in graph.links if isinstance(link.via, str))
+                self._networks[id(part)] = _Network(part.network, place, graph, [], [])
+
+    def _own_blocks(self) -> dict[str, Block]:
+        own: dict[str, Block] = {}
+        for network in self._networks.values():
+            made = NetworkBlocks(
+                network.entry,
+                network.graph,
+                network.locator,
+                self.reading,
+                self.components,
+                self.settings.blocks,
+                self._referenced,
+            )
+            network.links, network.nodes = made.link_elements(), made.node_elements()
+            cautions = list(network_cautions(network.graph, network.links, any(network.nodes)))
+            shared = [name for name in made.blocks if name in own]
+            if differing := [quoted(name) for name in shared if own[name] != made.blocks[name]]:
+                cause = (
+                    f"Another network has {listed(differing)} with other settings. Tell them apart with via."
+                )
+                self.reading.problems.append(network.locator.problem(cause))
+            elif shared:
+                cautions.append(f"Another network has {listed(shared)} too. Each is one physical block.")
+            self.reading.warnings += map(network.locator.problem, cautions)
+            own |= made.blocks
+            self.own_places |= made.places
+        return own
+
+    def _numbered(self, part: str | Group) -> Structure:
+        if isinstance(part, str):
+            return self._numbers[part]
+        if part.network:
+            return self._network(self._networks[id(part)]) if id(part) in self._networks else Series(())
+        parts = tuple(map(self._numbered, part.series or part.parallel or part.of or ()))
+        if part.at_least:
+            return AtLeast(part.at_least, parts)
+        return Series(parts) if part.series else Parallel(parts)
+
+    def _network(self, network: _Network) -> Structure:
+        def numbered(element: Element) -> "Structure | None":
+            return None if element is None else self._numbered(element)
+
+        graph, index = network.graph, network.graph.nodes.names
+        links = (
+            Link((index[link.ends[0]], index[link.ends[1]]), numbered(element))
+            for link, element in zip(graph.links, network.links, strict=True)
+        )
+        named = NamedNetwork(
+            tuple(map(numbered, network.nodes)), tuple(links), (), graph.nodes, graph.positions
+        )
+        try:
+            named = replace(named, terminals=terminal_indexes(graph.nodes, network.entry.terminals))
+            if not graph.links:
+                raise ValueError("The network has no links.")
+        except ValueError as error:
+            self.reading.problems.append(network.locator.problem(str(error), "terminals"))
+        else:
+            if caution := cut_off_terminals(named, named.node_names):
+                self.reading.warnings.append(network.locator.problem(caution, "terminals"))
+        return named
+
+
+def _inside(group: Group) -> Iterator[tuple[str | Group, tuple[str | int, ...]]]:
+    """The structures written directly inside this one, each with the keys that lead to it."""
+    for key in ("series", "parallel", "of"):
+        yield from ((part, (key, index)) for index, part in enumerate(getattr(group, key) or ()))
+    if group.network:
+        for index, link in enumerate(group.network.links):
+            if link.via is not None:
+                yield link.via, ("network", "links", index, "via")
+        yield from ((part, ("network", "nodes", node)) for node, part in group.network.nodes.items())

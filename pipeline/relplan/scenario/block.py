@@ -1,0 +1,236 @@
+"""A block: a group of units with its spares and crews, and what the optimiser may change in it."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from functools import cache
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+)
+
+from relplan.scenario import limits
+from relplan.scenario.base import Fault, Options
+from relplan.scenario.component import Component, ComponentRef
+from relplan.scenario.fields import (
+    Chance,
+    ComponentName,
+    Count,
+    Flag,
+    Length,
+    Listed,
+    Money,
+    PositiveCount,
+    PositiveTime,
+    Share,
+    Text,
+    Time,
+    keyword,
+)
+from relplan.scenario.hints import listed
+
+
+def _refuse_count(value: Any) -> Any:
+    if isinstance(value, str) and value[:1].isdigit():
+        raise ValueError(
+            "standby is hot, warm or cold, never a number. "
+            "Count extra units with spares, or set how fast they age with load_factor."
+        )
+    return value
+
+
+def _crews(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    return None if isinstance(value, str) and value.casefold() == "unlimited" else handler(value)
+
+
+Standby = Annotated[
+    Literal["hot", "warm", "cold"], keyword("hot", "warm", "cold"), BeforeValidator(_refuse_count)
+]
+Crews = Annotated[
+    PositiveCount | None,
+    WrapValidator(_crews),
+    PlainSerializer(lambda crews: crews or "unlimited"),
+    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "unlimited"}]}),
+]
+UnitCount = Annotated[Count, Field(le=limits.UNITS)]
+
+
+@cache
+def _no_data() -> Component:
+    return Component()
+
+
+class BlockSettings(Options):
+    """A group of units. Blocks fail independently of each other."""
+
+    exclusive = (("units", "component"), ("units", "spares"))
+
+    component: ComponentRef | None = None
+    """A component's name, or a component written in place."""
+    needed: Annotated[UnitCount, Field(ge=1)] = 1
+    """How many units must work."""
+    spares: UnitCount = 0
+    """Units beyond those needed, installed and running unless standby says otherwise."""
+    units: dict[ComponentName, UnitCount] | None = None
+    """In place of component and spares: mixed hot units, as a count for each component."""
+    standby: Standby = "hot"
+    """How spares wait. Shelf stock is cold, with a replacement_time."""
+    load_factor: Share | None = None
+    """How fast a waiting unit fails or ages, from 0 to 1. Implies warm standby."""
+    crews: Crews = None
+    """This block's repair crews; unlimited unless given."""
+    switchover: Time = 0.0
+    """The fixed break in service at an automatic takeover."""
+    replacement_time: PositiveTime | None = None
+    """The mean time that a crew takes to put a spare in, when the takeover is not automatic."""
+    coverage: Chance | None = None
+    """The chance that a takeover is automatic: 1, or 0 with a replacement_time, unless given."""
+    time_reserve: Time = 0.0
+    """An outage counts only from this age on, as with a battery."""
+    common_cause: Share = 0.0
+    """The beta factor: the share of failures that strike all of this block's units at once."""
+    stops_when_down: Flag = False
+    """Nothing in the block fails while it is down."""
+    copies: Annotated[PositiveCount, Field(le=limits.COPIES)] = 1
+    """So many independent copies in series, each with its own crews and costs."""
+    length: Length | None = None
+    """For a component that is stated per length."""
+    extra_cost: Money = Decimal(0)
+    """A one-off cost of the block, such as a switch or a battery."""
+    description: Text | None = None
+    """Free text."""
+
+    @property
+    def size(self) -> int:
+        """The units in one copy."""
+        return self.needed + self.spares if self.units is None else sum(self.units.values())
+
+    @property
+    def standby_mode(self) -> str:
+        return (
+            "warm"
+            if self.load_factor is not None and "standby" not in self.model_fields_set
+            else self.standby
+        )
+
+    @property
+    def waiting_load(self) -> float:
+        return self.load_factor if self.load_factor is not None else float(self.standby == "hot")
+
+    @property
+    def takeover_coverage(self) -> float:
+        return self.coverage.value if self.coverage is not None else float(self.replacement_time is None)
+
+    def with_settings(self, changes: "BlockSettings | Mapping[str, Any]") -> Self:
+        """This block with the given keys laid over it. Keys that they contradict are dropped."""
+        if isinstance(changes, BlockSettings):
+            changes = {key: getattr(changes, key) for key in changes.model_fields_set}
+        dropped = set()
+        if "units" in changes:
+            dropped |= {"component", "spares"}
+        if "component" in changes or "spares" in changes:
+            dropped.add("units")
+        if changes.get("standby") in ("hot", "cold"):
+            dropped.add("load_factor")
+        if "load_factor" in changes:
+            dropped.add("standby")
+        dropped = (dropped & self.model_fields_set).difference(changes)
+        defaults = {key: type(self).model_fields[key].default for key in dropped}
+        block = self.model_copy(update={**defaults, **changes})
+        block.model_fields_set.difference_update(dropped)
+        return block
+
+    def parts(self, components: Mapping[str, Component]) -> list[tuple[str | None, Component, int]]:
+        """Each kind of unit in one copy: its name (None if written in place), its component, its count."""
+        if self.units is not None:
+            return [(name, components[name], count) for name, count in self.units.items() if count]
+        if isinstance(self.component, str):
+            return [(self.component, components[self.component], self.size)]
+        return [(None, self.component or _no_data(), self.size)]
+
+    def conflicts(self, components: Mapping[str, Component]) -> Iterator[Fault]:
+        """What is wrong with these settings as a whole block. A variant alone is not one."""
+        if self.standby == "warm" and self.load_factor is None:
+            yield "standby", "Warm standby needs a load_factor between 0 and 1."
+        if self.standby_mode != "warm" and self.waiting_load != float(self.standby == "hot"):
+            yield "load_factor", f"A load_factor means warm standby, but standby is {self.standby}."
+        if self.size < self.needed:
+            yield "units", f"The block needs {self.needed} units and has {self.size}."
+        if self.size > limits.UNITS:
+            yield "", f"The block is past the limit of {limits.UNITS:,} units."
+        parts = self.parts(components)
+        if len(parts) > 1 and self.waiting_load != 1:
+            yield "units", "Mixed units are always hot. Leave out standby and load_factor."
+        if self.length is None and any(component.per for _, component, _ in parts):
+            yield (
+                "",
+                'Its component is stated per length, so the block needs a length, as in "length: 40 km".',
+            )
+        fixed = any(component.fixed_availability is not None for _, component, _ in parts)
+        if fixed and (keys := self._keys_that_need_rates()):
+            message = (
+                f"{listed(keys)} cannot apply to a fixed availability. Give the component mtbf and mttr."
+            )
+            yield keys[0], message
+
+    def _keys_that_need_rates(self) -> list[str]:
+        in_use = {
+            "standby": self.waiting_load != 1,
+            "crews": self.crews is not None,
+            "switchover": self.switchover > 0,
+            "replacement_time": self.replacement_time is not None,
+            "coverage": self.coverage is not None and self.coverage.complement > 0,
+            "time_reserve": self.time_reserve > 0,
+            "common_cause": self.common_cause > 0,
+            "stops_when_down": self.stops_when_down,
+        }
+        return [key for key, used in in_use.items() if used]
+
+
+class SpareRange(Options):
+    """The counts of spares to try."""
+
+    min: UnitCount = 0
+    """The fewest."""
+    max: UnitCount | None = None
+    """The most; no limit unless given."""
+
+    def faults(self) -> Iterator[Fault]:
+        if self.max is not None and self.max < self.min:
+            yield "max", f"max is below min ({self.min})."
+
+
+class BlockOptions(Options):
+    """What optimize may change in a block. All combinations are candidates."""
+
+    spares: SpareRange | None = None
+    """The counts of spares to try."""
+    component: Annotated[Listed[ComponentRef], Field(min_length=1)] | None = None
+    """The components to choose from."""
+    standby: Annotated[Listed[Standby], Field(min_length=1)] | None = None
+    """The standby modes to choose from; warm takes the block's load_factor."""
+    crews: Annotated[Listed[Crews], Field(min_length=1)] | None = None
+    """The counts of crews to choose from."""
+    mix: Flag = False
+    """Whether one block may mix the components listed."""
+    variants: Annotated[tuple[BlockSettings, ...], Field(min_length=1)] | None = None
+    """Sets of block settings to choose from; {} stands for the block as it is."""
+
+
+class Block(BlockSettings):
+    """A group of units. Blocks fail independently of each other."""
+
+    options: BlockOptions | None = None
+    """What optimize may change."""
+
+    def possible_components(self, components: Mapping[str, Component]) -> list[Component]:
+        """Those that the block has, and those that its options offer."""
+        variants, offered = (self.options.variants, self.options.component) if self.options else ((), ())
+        settings = (self, *(variants or ()))
+        named = [ref for block in settings for ref in (block.component, *(block.units or ())) if ref]
+        return [components[ref] if isinstance(ref, str) else ref for ref in (*named, *(offered or ()))]

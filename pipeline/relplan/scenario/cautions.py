@@ -1,0 +1,40 @@
+"""Likely mistakes in components and blocks. They draw a warning, and the run goes on."""
+
+from collections.abc import Iterator, Mapping
+
+from relplan.scenario.base import Fault
+from relplan.scenario.block import Block, BlockSettings
+from relplan.scenario.component import Component
+
+_NEED_SPARES = ("common_cause", "standby", "load_factor", "switchover")
+
+
+def component_cautions(component: Component, length: float | None = None) -> Iterator[Fault]:
+    unit = component.to_unit(length or component.per, None)
+    if unit.life and unit.repair and unit.repair.mean > unit.life.mean:
+        yield (
+            "mttr" if component.mttr else "repair",
+            f"Repair ({unit.repair.mean:g} h) is slower than failure ({unit.life.mean:g} h). "
+            "Are the figures swapped, or is a unit wrong?",
+        )
+    for key, opposite in (("reliability", "failure_probability"), ("availability", "unavailability")):
+        stated = getattr(component, key)
+        if stated is not None and stated.value < 0.05:
+            yield key, f"This {key} is below 5%. Did you mean {opposite}?"
+
+
+def block_cautions(block: Block, components: Mapping[str, Component], may_vary: bool) -> Iterator[Fault]:
+    """`may_vary` says that an analysis tries other counts of spares, for which a setting may matter."""
+    if isinstance(block.component, Component):
+        for key, message in component_cautions(block.component, block.length):
+            yield f"component.{key}", message
+    if block.length is not None and not any(part.per for part in block.possible_components(components)):
+        yield "length", "The length has no effect, since the component is not stated per length."
+    if block.size == block.needed and not may_vary and block.options is None:
+        for key in _NEED_SPARES:
+            if getattr(block, key) != BlockSettings.model_fields[key].default:
+                yield key, f"{key} has no effect in a block without spares."
+    if block.replacement_time is not None and block.takeover_coverage == 1:
+        yield "replacement_time", "replacement_time has no effect at coverage 1."
+    if block.switchover and block.takeover_coverage == 0:
+        yield "switchover", "switchover has no effect: no takeover is automatic. Give a coverage."

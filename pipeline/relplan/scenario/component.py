@@ -1,0 +1,166 @@
+"""A kind of unit: how it fails, how it is repaired and what it costs."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args
+
+from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo
+
+from relplan.engine.block.spec import Unit
+from relplan.engine.distributions import Distribution, Family
+from relplan.engine.probability import Probability
+from relplan.scenario.base import Fault, Options, name_or_settings
+from relplan.scenario.fields import (
+    Amount,
+    Chance,
+    ComponentName,
+    Money,
+    MoneyFlow,
+    Named,
+    Number,
+    PositiveLength,
+    PositiveTime,
+    Rate,
+    Text,
+    keyword,
+    read_component_name,
+)
+
+_SHAPE_KEYS = {"gamma": "shape", "weibull": "shape", "lognormal": "sigma"}
+
+
+class Law(Options):
+    """The distribution of a lifetime or a repair time."""
+
+    exclusive = (("mean", "scale"),)
+
+    distribution: Annotated[Family, keyword(*get_args(Family))]
+    """The family."""
+    mean: PositiveTime | None = None
+    """The mean time."""
+    scale: PositiveTime | None = None
+    """In place of the mean: the gamma or Weibull scale, or the lognormal median."""
+    shape: Annotated[Number, Field(ge=0.05, le=1000)] | None = None
+    """For gamma and weibull."""
+    sigma: Annotated[Number, Field(ge=0.001, le=5)] | None = None
+    """For lognormal: the standard deviation of the logarithm."""
+
+    def faults(self) -> Iterator[Fault]:
+        if self.mean is None and self.scale is None:
+            yield "", "Give the distribution's mean or its scale."
+        for key in ("shape", "sigma"):
+            wanted, given = _SHAPE_KEYS.get(self.distribution) == key, getattr(self, key) is not None
+            if wanted and not given:
+                yield "", f"The {self.distribution} distribution needs {key}."
+            elif given and not wanted:
+                yield key, f"The {self.distribution} distribution has no {key}."
+
+    def to_distribution(self) -> Distribution:
+        shape = self.shape or self.sigma or 1.0
+        if self.scale is not None:
+            return Distribution.from_scale(self.distribution, float(self.scale), shape)
+        return Distribution(self.distribution, float(self.mean or 0), shape)
+
+
+class Component(Options):
+    """A kind of unit. Amounts are for one unit; one that is missing counts as nothing."""
+
+    exclusive = (
+        ("mtbf", "failure_rate", "life", "reliability", "failure_probability"),
+        ("mttr", "repair"),
+        ("availability", "unavailability"),
+    )
+
+    mtbf: PositiveTime | None = None
+    """Mean time between failures, at a constant failure rate."""
+    failure_rate: Rate | None = None
+    """A constant failure rate."""
+    life: Law | None = None
+    """The distribution of the lifetime."""
+    reliability: Chance | None = None
+    """The chance of lasting the whole mission. Needs no mission_time."""
+    failure_probability: Chance | None = None
+    """The chance of failing within the mission. Needs no mission_time."""
+    mttr: PositiveTime | None = None
+    """Mean time to repair, exponentially distributed."""
+    repair: Law | None = None
+    """The distribution of the repair time."""
+    availability: Chance | None = None
+    """A fixed steady-state figure, as for a leased line. Not beside a rate, life or repair time."""
+    unavailability: Chance | None = None
+    """The complement of a fixed availability."""
+    cost: Money | None = None
+    """The purchase price."""
+    resources: Named[Amount] = Field(default_factory=dict)
+    """Named amounts, such as power or weight, that optimize can budget."""
+    upkeep: MoneyFlow | None = None
+    """The running cost."""
+    repair_cost: Money | None = None
+    """The cost of one repair."""
+    per: PositiveLength | None = None
+    """Failure rate, cost, resources and upkeep are for this length; the block gives its own length."""
+    source: Text | None = None
+    """Where the figures come from. The report prints it."""
+    description: Text | None = None
+    """Free text."""
+
+    def faults(self) -> Iterator[Fault]:
+        if self.fixed_availability is not None:
+            fixed = "availability" if self.availability is not None else "unavailability"
+            for key in ("mtbf", "failure_rate", "life", "mttr", "repair"):
+                if getattr(self, key) is not None:
+                    yield fixed, f"A fixed {fixed} cannot stand beside {key}. Give one or the other."
+        if self.per is not None and self.mtbf is None and self.failure_rate is None:
+            yield "per", "per goes with mtbf or failure_rate only."
+
+    @property
+    def fixed_availability(self) -> Probability | None:
+        return self.unavailability.flipped() if self.unavailability is not None else self.availability
+
+    @property
+    def fixed_reliability(self) -> Probability | None:
+        failure = self.failure_probability
+        return failure.flipped() if failure is not None else self.reliability
+
+    @property
+    def states_repair(self) -> bool:
+        return self.mttr is not None or self.repair is not None
+
+    def lengths_in(self, length: float | None) -> float:
+        """How many times the stated figures count in a unit of this length."""
+        return (length or 0.0) / self.per if self.per else 1.0
+
+    def to_unit(self, length: float | None, mission_time: float | None) -> Unit:
+        repair = self.repair.to_distribution() if self.repair else None
+        if self.mttr is not None:
+            repair = Distribution("exponential", float(self.mttr))
+        return Unit(self._life(length, mission_time), repair, self.fixed_reliability, self.fixed_availability)
+
+    def _life(self, length: float | None, mission_time: float | None) -> Distribution | None:
+        if self.life is not None:
+            return self.life.to_distribution()
+        lengths = self.lengths_in(length)
+        reliability = self.fixed_reliability
+        if self.mtbf is not None:
+            time, failures = float(self.mtbf), lengths
+        elif self.failure_rate is not None:
+            time, failures = 1.0, self.failure_rate * lengths
+        elif reliability and reliability.value > 0 and mission_time and self.fixed_availability is None:
+            time, failures = mission_time, reliability.hazard
+        else:
+            return None
+        return Distribution("exponential", time / failures if failures else math.inf)
+
+
+def _name_or_inline(value: Any, info: ValidationInfo) -> "str | Component":
+    if isinstance(value, dict | Component):
+        return Component.model_validate(value, context=info.context)
+    return read_component_name(value, info)
+
+
+ComponentRef = Annotated[
+    str | Component,
+    PlainValidator(_name_or_inline, json_schema_input_type=ComponentName | Component),
+    PlainSerializer(name_or_settings),
+]
+"""A component's name, or a component written in place."""

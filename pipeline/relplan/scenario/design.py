@@ -1,0 +1,137 @@
+"""A system as the analyses see it: its blocks, how they combine, and what they cost."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property, reduce
+
+from relplan.engine.block.spec import BlockSpec
+from relplan.engine.structure.tree import Series, Structure
+from relplan.scenario.block import Block, BlockSettings
+from relplan.scenario.component import Component
+from relplan.scenario.model import Economics
+from relplan.scenario.quantities import EXACT
+
+
+def exact_sum(amounts: Iterable[Decimal]) -> Decimal:
+    return reduce(EXACT.add, amounts, Decimal(0))
+
+
+@dataclass(frozen=True)
+class Design:
+    """Methods that take a block take any settings, so that a stage can price a candidate."""
+
+    components: Mapping[str, Component] = field(default_factory=dict)
+    blocks: Mapping[str, Block] = field(default_factory=dict)
+    """The blocks that the system uses, those of links and nodes included."""
+    structure: Structure = Series(())  # noqa: RUF009 - frozen
+    """An integer in it is a position in `blocks`."""
+    unused_blocks: Mapping[str, Block] = field(default_factory=dict)
+    mission_time: float | None = None
+    economics: Economics | None = None
+
+    @cached_property
+    def specs(self) -> tuple[BlockSpec, ...]:
+        return tuple(map(self.spec, self.blocks.values()))
+
+    @cached_property
+    def cost(self) -> Decimal:
+        return exact_sum(map(self.cost_of, self.blocks.values()))
+
+    @cached_property
+    def resources(self) -> dict[str, Decimal]:
+        totals: dict[str, Decimal] = defaultdict(Decimal)
+        for block in self.blocks.values():
+            for name, amount in self.resources_of(block).items():
+                totals[name] = EXACT.add(totals[name], amount)
+        return dict(totals)
+
+    @cached_property
+    def resource_names(self) -> dict[str, str]:
+        """Each resource's first spelling, by its name in lower case: a table's header has no case."""
+        inline = (
+            component
+            for block in self.blocks.values()
+            for component in block.possible_components(self.components)
+        )
+        names: dict[str, str] = {}
+        for component in (*inline, *self.components.values()):
+            for name in component.resources:
+                names.setdefault(_folded(name), name)
+        return names
+
+    def resource_named(self, written: str) -> str | None:
+        return self.resource_names.get(_folded(written))
+
+    def block_named(self, name: str) -> Block:
+        return self.blocks[name] if name in self.blocks else self.unused_blocks[name]
+
+    def spec(self, block: BlockSettings) -> BlockSpec:
+        return BlockSpec(
+            units=tuple(
+                (component.to_unit(block.length, self.mission_time), count)
+                for _, component, count in block.parts(self.components)
+            ),
+            needed=block.needed,
+            load_factor=block.waiting_load,
+            crews=block.crews,
+            switchover=float(block.switchover),
+            replacement_time=block.replacement_time and float(block.replacement_time),
+            coverage=block.takeover_coverage,
+            time_reserve=float(block.time_reserve),
+            common_cause=block.common_cause,
+            stops_when_down=block.stops_when_down,
+            copies=block.copies,
+        )
+
+    def unit_amount(self, block: BlockSettings, component: Component, stated: Decimal | None) -> Decimal:
+        """What a stated cost or resource comes to for one unit of this block."""
+        if not stated or not component.per:
+            return stated or Decimal(0)
+        return stated * Decimal(repr(float(block.length or 0))) / Decimal(repr(float(component.per)))
+
+    def cost_of(self, block: BlockSettings) -> Decimal:
+        units = (
+            EXACT.multiply(self.unit_amount(block, component, component.cost), count)
+            for _, component, count in block.parts(self.components)
+        )
+        return EXACT.multiply(exact_sum((block.extra_cost, *units)), block.copies)
+
+    def spare_cost_of(self, block: BlockSettings) -> Decimal:
+        """The cost of the units beyond those needed. Of mixed units, the cheapest count as the needed."""
+        prices = sorted(
+            (self.unit_amount(block, component, component.cost), count)
+            for _, component, count in block.parts(self.components)
+        )
+        total, to_skip = Decimal(0), block.needed
+        for price, count in prices:
+            total = EXACT.fma(price, max(count - to_skip, 0) * block.copies, total)
+            to_skip = max(to_skip - count, 0)
+        return total
+
+    def resources_of(self, block: BlockSettings) -> dict[str, Decimal]:
+        totals: dict[str, Decimal] = defaultdict(Decimal)
+        for _, component, count in block.parts(self.components):
+            for written, stated in component.resources.items():
+                name = self.resource_named(written) or written
+                amount = self.unit_amount(block, component, stated)
+                totals[name] = EXACT.fma(amount, count * block.copies, totals[name])
+        return dict(totals)
+
+    def upkeep_of(self, block: BlockSettings) -> float:
+        """Money an hour."""
+        return block.copies * sum(
+            count * (component.upkeep or 0.0) * component.lengths_in(block.length)
+            for _, component, count in block.parts(self.components)
+        )
+
+    def with_blocks(self, changed: Mapping[str, Block]) -> "Design":
+        return replace(self, blocks={name: changed.get(name, block) for name, block in self.blocks.items()})
+
+    def with_component(self, name: str, component: Component) -> "Design":
+        return replace(self, components={**self.components, name: component})
+
+
+def _folded(resource: str) -> str:
+    return resource.casefold().replace(" ", "_").replace("-", "_")

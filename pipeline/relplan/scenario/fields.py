@@ -1,0 +1,222 @@
+"""The types of a scenario's values: each reads text, writes it back, and describes itself to the schema."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from relplan.engine.probability import Probability
+from relplan.scenario import quantities
+from relplan.scenario.hints import did_you_mean, quoted
+from relplan.scenario.located import DoubtfulText, format_key
+from relplan.scenario.numbers import plain_text, read_number
+from relplan.scenario.reading import Reading
+from relplan.scenario.yaml_reader import split_number_message
+
+T = TypeVar("T")
+
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_LONGEST_NAME = 200
+_LONGEST_TEXT = 20_000
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Quantity(float):
+    """A number in relplan's own unit that remembers how it was typed."""
+
+    text: str
+
+
+def _scalar(value: Any) -> str:
+    if isinstance(value, dict | list | tuple):
+        raise ValueError("This takes one value, not a list or a mapping.")
+    return value if isinstance(value, str) else str(value)
+
+
+def _real(value: Any, info: ValidationInfo) -> str:
+    """The text of a real number, once its marks are checked."""
+    if isinstance(value, DoubtfulText):
+        if value.split_from:
+            raise ValueError(split_number_message(value.split_from))
+        if isinstance(info.context, Reading) and "%" not in value:
+            message = f"In {quoted(value)} the dot is read as the decimal mark. For thousands, leave it out."
+            info.context.warnings.append(replace(value.place, message=message))
+    return _scalar(value)
+
+
+def _currency(info: ValidationInfo) -> str | None:
+    return info.context.currency if isinstance(info.context, Reading) else None
+
+
+def _quantity(read: Callable[[str, ValidationInfo], float]) -> PlainValidator:
+    def validate(value: Any, info: ValidationInfo) -> float:
+        quantity = Quantity(read(_real(value, info), info))
+        quantity.text = str(value).strip()
+        return quantity
+
+    return PlainValidator(validate)
+
+
+def _written_in(unit: str) -> PlainSerializer:
+    return PlainSerializer(lambda value: getattr(value, "text", None) or f"{value:.15g} {unit}")
+
+
+def _schema(name: str, *types: str, **more: Any) -> WithJsonSchema:
+    return WithJsonSchema({"type": list(types) if len(types) > 1 else types[0], "format": name, **more})
+
+
+def _with_unit(name: str) -> WithJsonSchema:
+    return _schema(name, "string", pattern=r"[0-9].*[^0-9., ]")
+
+
+def _positive(value: float) -> float:
+    if value <= 0:
+        raise ValueError("This must be above zero.")
+    return value
+
+
+def _probability_text(probability: Probability) -> str:
+    if probability.value < 0.5:
+        return repr(probability.value)
+    return plain_text(quantities.EXACT.subtract(1, Decimal(repr(probability.complement))))
+
+
+def _count(value: Any) -> int:
+    number = read_number(_scalar(value))
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value):
+        raise ValueError(
+            f"{quoted(value)} could mean {value[:-4]} or {value[:-4]}000. Write the one that you mean."
+        )
+    if number != number.to_integral_value() or not 0 <= number < 10**30:
+        raise ValueError(f"{quoted(value)} is not a whole number, zero or more.")
+    return int(number)
+
+
+def _flag(value: Any) -> bool:
+    if _scalar(value).casefold() not in _TRUTH:
+        raise ValueError(f"{quoted(value)} is neither true nor false.")
+    return _TRUTH[_scalar(value).casefold()]
+
+
+def _text(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if len(value) > _LONGEST_TEXT:
+        raise ValueError(f"This text is past the limit of {_LONGEST_TEXT:,} characters.")
+    return _CONTROL_CHARACTERS.sub("\ufffd", value).strip()
+
+
+def read_name(value: Any) -> str:
+    name = str(_scalar(value))
+    if not name.strip():
+        raise ValueError("The name is empty.")
+    if len(name) > _LONGEST_NAME:
+        raise ValueError(f"The name is past the limit of {_LONGEST_NAME} characters.")
+    if _CONTROL_CHARACTERS.search(name) or "\n" in name or "\t" in name:
+        raise ValueError(f"The name {name!r} holds a line break or a control character.")
+    return name
+
+
+def _defined(kind: str) -> Callable[[Any, ValidationInfo], str]:
+    def check(value: Any, info: ValidationInfo) -> str:
+        name, reading = read_name(value), info.context
+        known = getattr(reading, f"{kind}_names", None)
+        if isinstance(reading, Reading) and known is not None and name not in known:
+            raise ValueError(f"There is no {kind} {quoted(name)}.{reading.suggestion(name, known)}")
+        return name
+
+    return check
+
+
+def keyword(*words: str) -> BeforeValidator:
+    """For a Literal of these words: any letter case matches, and a near miss gets a hint."""
+
+    def match(value: Any) -> str:
+        word = format_key(_scalar(value))
+        if word not in words:
+            raise ValueError(f"{quoted(value)} is not known here.{did_you_mean(word, words)}")
+        return word
+
+    return BeforeValidator(match)
+
+
+read_block_name = _defined("block")
+read_component_name = _defined("component")
+_NAME_SCHEMA = _schema("name", "string", "number", "boolean")
+
+Time = Annotated[
+    float, _quantity(lambda text, _: quantities.read_time(text)), _written_in("h"), _with_unit("timespan")
+]
+"""Hours, zero or more."""
+PositiveTime = Annotated[Time, AfterValidator(_positive), _with_unit("timespan")]
+Rate = Annotated[
+    float, _quantity(lambda text, _: quantities.read_rate(text)), _written_in("/h"), _with_unit("rate")
+]
+"""Events an hour."""
+Length = Annotated[
+    float, _quantity(lambda text, _: quantities.read_length(text)), _written_in("km"), _with_unit("length")
+]
+"""Kilometres."""
+PositiveLength = Annotated[Length, AfterValidator(_positive), _with_unit("length")]
+MoneyFlow = Annotated[
+    float,
+    _quantity(lambda text, info: quantities.read_money_flow(text, _currency(info))),
+    _written_in("/h"),
+    _with_unit("money flow"),
+]
+"""Money an hour."""
+Money = Annotated[
+    Decimal,
+    PlainValidator(lambda value, info: quantities.read_money(_real(value, info), _currency(info))),
+    PlainSerializer(plain_text),
+    _schema("money", "number", "string"),
+]
+Amount = Annotated[
+    Decimal,
+    PlainValidator(lambda value, info: quantities.read_amount(_real(value, info))),
+    PlainSerializer(plain_text),
+    _schema("number", "number", "string"),
+]
+"""An exact amount of a resource, zero or more."""
+Chance = Annotated[
+    Probability,
+    PlainValidator(lambda value, info: quantities.read_probability(_real(value, info))),
+    PlainSerializer(_probability_text),
+    _schema("probability", "number", "string", minimum=0, maximum=1),
+]
+"""A probability with its complement."""
+Share = Annotated[
+    float,
+    BeforeValidator(lambda value, info: quantities.read_probability(_real(value, info)).value),
+    _schema("probability", "number", "string", minimum=0, maximum=1),
+]
+"""A fraction from 0 to 1, or a percentage."""
+Number = Annotated[
+    float,
+    Field(allow_inf_nan=False),
+    BeforeValidator(lambda value: float(read_number(_scalar(value)))),
+    _schema("number", "number", "string"),
+]
+Count = Annotated[int, BeforeValidator(_count), _schema("whole number", "integer", "string", minimum=0)]
+PositiveCount = Annotated[Count, Field(ge=1), _schema("whole number", "integer", "string", minimum=1)]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Text = Annotated[str, BeforeValidator(_text), _schema("text", "string", "number", "boolean", "null")]
+Name = Annotated[str, PlainValidator(read_name), _NAME_SCHEMA]
+BlockName = Annotated[str, PlainValidator(read_block_name), _NAME_SCHEMA]
+"""The name of a block under `blocks`."""
+ComponentName = Annotated[str, PlainValidator(read_component_name), _NAME_SCHEMA]
+Named = Annotated[dict[Name, T], BeforeValidator(lambda value: {} if value == "" else value)]
+"""A mapping from the user's own names."""
+Listed = Annotated[tuple[T, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+"""A list; one value may stand for a list of one."""

@@ -1,0 +1,16 @@
+"""How large an input may be. docs/limits.md lists these beside the limits of each method."""
+
+YAML_BYTES = 10_000_000
+DATA_FILE_BYTES = 50_000_000
+UNPACKED_WORKBOOK_BYTES = 200_000_000
+FILES = 200
+NESTING = 100
+YAML_VALUES = 1_000_000
+"""Counted with every alias expanded."""
+BLOCKS = 50_000
+"""Also the most entries in one YAML list or mapping, and the most links in a network."""
+UNITS = 100_000
+"""In one block."""
+COPIES = 1_000_000
+TABLE_ROWS = 1_000_000
+TABLE_COLUMNS = 500

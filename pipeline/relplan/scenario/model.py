@@ -1,0 +1,91 @@
+"""The top level of a scenario file."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+
+from relplan.scenario.base import Options
+from relplan.scenario.block import Block
+from relplan.scenario.component import Component
+from relplan.scenario.decoding import check_encoding
+from relplan.scenario.fields import Listed, MoneyFlow, Name, Named, PositiveTime, Share, Text
+from relplan.scenario.hints import quoted
+from relplan.scenario.structure import Part
+
+FORMAT = 1
+
+
+def read_format(value: Any) -> int:
+    if str(value).strip() not in (str(FORMAT), f"{FORMAT}.0"):
+        raise ValueError(
+            f"This relplan reads scenario format {FORMAT}, not {quoted(value)}. "
+            "A later format needs a later relplan."
+        )
+    return FORMAT
+
+
+FormatVersion = Annotated[int, BeforeValidator(read_format), WithJsonSchema({"const": FORMAT})]
+
+
+class DocumentControl(Options):
+    """What the report's first page says of the document."""
+
+    id: Text | None = None
+    """The document's number."""
+    revision: Text | None = None
+    """Its revision."""
+    author: Text | None = None
+    """Who prepared it."""
+    date: Text | None = None
+    """Its date, printed as typed. relplan never reads the clock."""
+
+
+class Economics(Options):
+    """What total_cost needs."""
+
+    horizon: PositiveTime
+    """The span over which running costs are summed."""
+    discount_rate: Share = 0.0
+    """The yearly discount rate."""
+    downtime_cost: MoneyFlow | None = None
+    """The loss while the system is down."""
+    crew_cost: MoneyFlow | None = None
+    """The cost of one crew. Only crews that a block states are paid for."""
+
+
+class Catalogue(Options):
+    """A YAML file of components, read through include."""
+
+    relplan: FormatVersion = FORMAT
+    """The format version."""
+    title: Text | None = None
+    """A heading."""
+    description: Text | None = None
+    """Free text."""
+    currency: Name | None = None
+    """The currency of all money. Nothing is converted."""
+    include: Listed[Name] = ()
+    """Files with more components: YAML, CSV or xlsx. Pick a sheet as in prices.xlsx#2026."""
+    components: Named[Component] = Field(default_factory=dict)
+    """Kinds of unit, by name."""
+
+
+class ScenarioSettings(Catalogue):
+    """A system, its costs and its kinds of redundancy, with the analyses to run on it."""
+
+    relplan: FormatVersion
+    """The format version."""
+    document: DocumentControl = Field(default_factory=DocumentControl)
+    """Document control for the report."""
+    encoding: Annotated[Name, AfterValidator(check_encoding)] | None = None
+    """The code page of any file that is not Unicode, this one included, such as windows-1251."""
+    mission_time: PositiveTime | None = None
+    """The span for which reliability is worked out."""
+    economics: Economics | None = None
+    """What total_cost needs."""
+    blocks: Named[Block] = Field(default_factory=dict)
+    """Groups of units, by name."""
+    system: Part | None = None
+    """How the blocks combine. Without it, all are in series."""
+    analyses: Named[Any] = Field(default_factory=dict)
+    """What to work out, in order, each under an id of your choice. Without it, evaluate runs."""

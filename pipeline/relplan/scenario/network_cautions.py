@@ -1,0 +1,60 @@
+"""Likely mistakes in a network."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from relplan.engine.structure.tree import Network
+from relplan.scenario.hints import closest, listed, quoted
+from relplan.scenario.network import Element
+from relplan.scenario.network_graph import Graph
+
+_MOST_COMPARED = 20
+
+
+def network_cautions(graph: Graph, elements: Sequence[Element], nodes_fail: bool) -> Iterator[str]:
+    named = [("-".join(link.ends), link) for link in graph.links]
+    perfect = [name for (name, _), element in zip(named, elements, strict=True) if element is None]
+    if perfect and not (nodes_fail and len(perfect) == len(named)):
+        yield f"With no via and no link settings, these links never fail: {listed(perfect)}."
+    if loops := [name for name, link in named if link.ends[0] == link.ends[1]]:
+        yield f"These links end where they start, and so add cost but no route: {listed(loops)}."
+    if idle := [name for name, link in named if link.via is not None and link.length is not None]:
+        yield f"The length of {listed(idle)} has no effect beside via. Give it to the block."
+    yield from _near_names(graph)
+
+
+def cut_off_terminals(network: Network, names: Sequence[str]) -> str | None:
+    neighbours = defaultdict(list)
+    for link in network.links:
+        neighbours[link.ends[0]].append(link.ends[1])
+        neighbours[link.ends[1]].append(link.ends[0])
+    reached, waiting = {network.terminals[0]}, [network.terminals[0]]
+    while waiting:
+        fresh = set(neighbours[waiting.pop()]) - reached
+        reached |= fresh
+        waiting += fresh
+    apart = [quoted(names[node]) for node in network.terminals if node not in reached]
+    if not apart:
+        return None
+    start = quoted(names[network.terminals[0]])
+    return f"No route leads from {start} to {listed(apart)}, so this network can never work."
+
+
+def _near_names(graph: Graph) -> Iterator[str]:
+    """A misspelt end makes a new node, and silently breaks the route."""
+    declared = set(graph.nodes.by_id.values())
+    typed = [name for name in graph.nodes.names if name not in declared]
+    degree = Counter(end for link in graph.links for end in link.ends)
+    spellings = Counter(name.casefold() for name in graph.nodes.names)
+    if twins := [quoted(name) for name in typed if spellings[name.casefold()] > 1]:
+        yield f"Names that differ in letter case are different nodes: {listed(twins)}."
+    lone = [name for name in typed if degree[name] == 1 and spellings[name.casefold()] == 1]
+    for name in lone[:_MOST_COMPARED]:
+        digits = [sign for sign in name if sign.isdigit()]
+        others = [
+            other
+            for other in graph.nodes.names
+            if other != name and [sign for sign in other if sign.isdigit()] == digits
+        ]
+        if len(name) > 3 and (meant := closest(name, others, cutoff=0.75)):
+            yield f"Only one link reaches {quoted(name)}. Did you mean {quoted(meant)}?"

@@ -1,0 +1,63 @@
+"""Numbers as people type them, read in decimal so that no digit is lost."""
+
+import re
+import unicodedata
+from decimal import Decimal
+
+from relplan.scenario.hints import quoted
+
+COULD_BE_THOUSANDS = re.compile(r"^[€$£]?[1-9]\d{0,2}\.\d{3}(?![\deE])")
+"""In much of Europe 10.000 is ten thousand."""
+
+_PLAIN = re.compile(r"[0-9]{1,40}(?:\.[0-9]{1,40})?")
+_LEADING_NUMBER = re.compile(
+    r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’_ ](?=[0-9])(?!1 ?/))*\.?)"
+    r"(?:(?:[eE]|\s*[x×*·]\s*10\s*(?:\^|\*\*|(?=-)))(?P<exponent>[-+]?[0-9]{1,3})(?![0-9]))?"
+)
+_GROUPED = re.compile(r"[0-9]{1,3}(?:([ '’_,])[0-9]{3})(?:\1[0-9]{3})*")
+_LONGEST = 200
+
+
+def split_number(text: str) -> tuple[Decimal, str]:
+    """The number that the text starts with, and the rest. Raises ValueError with the cause."""
+    if _PLAIN.fullmatch(text):
+        return Decimal(text), ""
+    tidy = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if not tidy:
+        raise ValueError("The value is empty. Fill it in, or leave the key out.")
+    match = _LEADING_NUMBER.match(tidy) if len(tidy) <= _LONGEST else None
+    if match is None:
+        raise ValueError(f"{quoted(text)} is not a number.")
+    rest = tidy[match.end() :].strip()
+    digits = _plain_digits(match["digits"], text, is_percentage=rest.startswith("%"))
+    return Decimal(f"{match['sign']}{digits}e{match['exponent'] or 0}"), rest
+
+
+def _plain_digits(digits: str, text: str, is_percentage: bool) -> str:
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits) and not is_percentage:
+        raise ValueError(
+            f"{quoted(text)} could mean {digits.replace(',', '')} or {digits.replace(',', '.')}. "
+            "Write the one that you mean."
+        )
+    mark = "," if digits.count(",") == 1 and "." not in digits else "."
+    whole, _, fraction = digits.partition(mark)
+    whole_is_sound = not whole or whole.isdigit() or (_GROUPED.fullmatch(whole) and whole[0] != "0")
+    if not whole_is_sound or not re.fullmatch(r"[0-9]*|(?:[0-9]{3} )+[0-9]{1,3}", fraction):
+        raise ValueError(
+            f"The marks in {quoted(text)} do not make one number. A dot is always the decimal mark; "
+            "write thousands with a space or with nothing, as in 1 234.5."
+        )
+    return f"{re.sub(r'[^0-9]', '', whole) or 0}.{fraction.replace(' ', '') or 0}"
+
+
+def read_number(text: str) -> Decimal:
+    number, rest = split_number(text)
+    if rest:
+        raise ValueError(f"{quoted(text)} is not a plain number. Write it without {quoted(rest)}.")
+    return number
+
+
+def plain_text(number: Decimal) -> str:
+    """The number with no exponent and no idle zeros."""
+    text = f"{number:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -1,0 +1,147 @@
+"""How the scenario writes a structure: series, parallel, at_least and network."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
+
+from relplan.scenario.base import Fault, Options
+from relplan.scenario.block import Block
+from relplan.scenario.component import ComponentRef
+from relplan.scenario.fields import (
+    BlockName,
+    Length,
+    Name,
+    Named,
+    Number,
+    PositiveCount,
+    keyword,
+    read_block_name,
+    read_name,
+)
+from relplan.scenario.hints import quoted
+from relplan.scenario.located import DoubtfulText
+from relplan.scenario.yaml_reader import split_number_message
+
+
+def _block_or_group(value: Any, info: ValidationInfo) -> "str | Group":
+    if isinstance(value, dict):
+        return Group.model_validate(value, context=info.context)
+    if isinstance(value, list):
+        raise ValueError("Say how the list combines, as in {series: [a, b]} or {parallel: [a, b]}.")
+    return read_block_name(value, info)
+
+
+def _terminals(value: Any) -> Literal["all"] | tuple[str, ...]:
+    if isinstance(value, str) and value.casefold() == "all":
+        return "all"
+    if not isinstance(value, list | tuple) or len(value) < 2:
+        raise ValueError('Give two or more nodes, as in [Kyiv, Odesa], or "all".')
+    names = tuple(map(read_name, value))
+    if len(set(names)) < len(names):
+        raise ValueError("A terminal is listed twice.")
+    return names
+
+
+def _pair_to_keys(value: Any) -> Any:
+    if not isinstance(value, list):
+        return value
+    for item in value:
+        if isinstance(item, DoubtfulText) and item.split_from:
+            raise ValueError(split_number_message(item.split_from))
+    if len(value) != 2:
+        raise ValueError("A position is [latitude, longitude], in degrees.")
+    return {"latitude": value[0], "longitude": value[1]}
+
+
+Terminals = Annotated[
+    Literal["all"] | tuple[str, ...],
+    PlainValidator(_terminals, json_schema_input_type=Literal["all"] | tuple[Name, ...]),
+]
+
+
+class Coordinates(Options):
+    """A node's place on the globe; [latitude, longitude] is short for it."""
+
+    latitude: Annotated[Number, Field(ge=-90, le=90)]
+    """Degrees north."""
+    longitude: Annotated[Number, Field(ge=-180, le=180)]
+    """Degrees east."""
+
+
+class LinkEntry(Options):
+    """A two-way link. Its own block is named A-B; a block of that name overrides its settings."""
+
+    exclusive = (("via", "component"),)
+
+    between: Annotated[tuple[Name, ...], Field(min_length=2, max_length=2)]
+    """The two nodes."""
+    via: "Part | None" = None
+    """The structure that carries the link, in place of a block of its own."""
+    component: ComponentRef | None = None
+    """The component of the link's own block."""
+    length: Length | None = None
+    """The length of the link's own block."""
+
+
+class NetworkEntry(Options):
+    """A network works when all its terminals work and are connected."""
+
+    terminals: Terminals
+    """Two or more nodes, or all."""
+    link: Block | None = None
+    """Block settings for each link without via."""
+    node: Block | None = None
+    """Block settings for each node not listed under nodes. Without it those nodes do not fail."""
+    nodes: "Named[Part]" = Field(default_factory=dict)
+    """A structure for each of these nodes."""
+    links: tuple[LinkEntry, ...] = ()
+    """The links."""
+    file: Name | None = None
+    """More links, from GML, GraphML, or a CSV or xlsx list with from, to, length, component and via."""
+    length_unit: Annotated[Literal["m", "km", "mi"], keyword("m", "km", "mi")] | None = None
+    """The unit of lengths that the file gives as bare numbers."""
+    positions: Named[
+        Annotated[
+            Coordinates,
+            BeforeValidator(_pair_to_keys, json_schema_input_type=Coordinates | tuple[Number, Number]),
+        ]
+    ] = Field(default_factory=dict)
+    """Where nodes lie. These override the file's coordinates."""
+    route_factor: Annotated[Number, Field(ge=1, le=100)] | None = None
+    """Cable length over great-circle distance, for links whose length is needed and not given."""
+    fallback_length: Length | None = None
+    """The length of a link for which there is neither a length nor coordinates."""
+
+    def faults(self) -> Iterator[Fault]:
+        if not self.links and self.file is None:
+            yield "", "A network needs links, a file, or both."
+
+
+class Group(Options):
+    """A structure other than a single block's name. A name used twice is the same physical block."""
+
+    exclusive = (("series", "parallel", "at_least", "network"),)
+
+    series: "Parts | None" = None
+    """All must work."""
+    parallel: "Parts | None" = None
+    """One must work."""
+    at_least: PositiveCount | None = None
+    """So many of the parts under of must work."""
+    of: "Parts | None" = None
+    """The parts that at_least counts."""
+    network: NetworkEntry | None = None
+    """Terminals that must stay connected."""
+
+    def faults(self) -> Iterator[Fault]:
+        if (self.at_least is None) != (self.of is None):
+            yield "", "at_least and of go together, as in {at_least: 2, of: [a, b, c]}."
+        elif not self.model_fields_set:
+            yield "", "Give a block's name, or one of series, parallel, at_least and network."
+        elif self.at_least and self.of and self.at_least > len(self.of):
+            yield "at_least", f"{quoted(self.at_least)} is more than the {len(self.of)} parts listed."
+
+
+Part = Annotated[str | Group, PlainValidator(_block_or_group, json_schema_input_type=BlockName | Group)]
+Parts = Annotated[tuple[Part, ...], Field(min_length=1)]

@@ -1,0 +1,95 @@
+"""A design as a scenario of its own, which needs no other file."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import yaml
+
+from relplan.engine.structure.tree import AtLeast, Network, Series, Structure
+from relplan.scenario.design import Design
+from relplan.scenario.model import FORMAT, ScenarioSettings
+from relplan.scenario.network import NamedNetwork
+
+_KEPT = {"title", "description", "document", "currency", "mission_time", "economics"}
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+def _text(dumper: _Dumper, text: str) -> Any:
+    """relplan reads every scalar as text, so a number needs no quotes."""
+    tag = dumper.resolve(yaml.ScalarNode, text, (True, False))
+    return dumper.represent_scalar(
+        tag if tag.endswith((":int", ":float")) else "tag:yaml.org,2002:str", str(text)
+    )
+
+
+_Dumper.add_representer(str, _text)
+_Dumper.add_multi_representer(str, _text)
+
+
+def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Mapping[str, Any]) -> str:
+    """`analyses` is written as given. The blocks' options are left out, since the choice is made."""
+    used = dict.fromkeys(
+        name for block in design.blocks.values() for name, _, _ in block.parts(design.components) if name
+    )
+    content = {
+        "relplan": FORMAT,
+        **settings.model_dump(mode="json", include=_KEPT, exclude_unset=True),
+        "components": {name: design.components[name].as_written() for name in used},
+        "blocks": {
+            name: block.model_dump(
+                mode="json", exclude={"options"}, exclude_unset=True, exclude_defaults=True
+            )
+            for name, block in design.blocks.items()
+        },
+        "system": _written(design.structure, list(design.blocks)) if settings.system is not None else None,
+        "analyses": analyses,
+    }
+    return yaml.dump(
+        {key: value for key, value in content.items() if value},
+        Dumper=_Dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=110,
+    )
+
+
+def _written(structure: Structure, names: Sequence[str]) -> Any:
+    if isinstance(structure, int):
+        return names[structure]
+    if isinstance(structure, Network):
+        assert isinstance(structure, NamedNetwork)
+        return {"network": _written_network(structure, names)}
+    parts = [_written(part, names) for part in structure.parts]
+    if isinstance(structure, AtLeast):
+        return {"at_least": structure.needed, "of": parts}
+    return {"series" if isinstance(structure, Series) else "parallel": parts}
+
+
+def _written_network(network: NamedNetwork, names: Sequence[str]) -> dict[str, Any]:
+    nodes = network.node_names
+    links = [
+        {"between": [nodes[end] for end in link.ends]}
+        | ({} if link.via is None else {"via": _written(link.via, names)})
+        for link in network.links
+    ]
+    linked = {end for link in network.links for end in link.ends}
+    # A link to itself is the one way to write a node that nothing reaches.
+    links += [{"between": [name, name]} for index, name in enumerate(nodes) if index not in linked]
+    content = {
+        "terminals": "all"
+        if len(network.terminals) == len(nodes)
+        else [nodes[end] for end in network.terminals],
+        "links": links,
+        "nodes": {
+            name: _written(part, names)
+            for name, part in zip(nodes, network.nodes, strict=True)
+            if part is not None
+        },
+        "positions": {name: list(position) for name, position in network.positions.items()},
+    }
+    return {key: value for key, value in content.items() if value}
