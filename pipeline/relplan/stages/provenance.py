@@ -1,0 +1,75 @@
+"""What a result was made from: its inputs, and the software that worked on them."""
+
+import hashlib
+import sys
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from pydantic import Field
+
+from relplan.stages.registry import plugin_package
+from relplan.stages.result import Record
+
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pydantic",
+    "PyYAML",
+    "openpyxl",
+    "networkx",
+    "Jinja2",
+    "matplotlib",
+    "ziamath",
+    "weasyprint",
+    "pydyf",
+    "fonttools",
+)
+
+
+class Provenance(Record):
+    """Nothing here depends on the clock, the machine or the working directory."""
+
+    scenario: str
+    """The scenario file's name."""
+    inputs: dict[str, str]
+    """The SHA-256 of every file that was read, by its path from the scenario's folder."""
+    versions: dict[str, str]
+    """Of relplan, Python and the libraries."""
+    plugins: dict[str, str] = Field(default_factory=dict)
+    """The version of each package whose stage was run."""
+    revision: str | None = None
+    """What --revision gave, such as a commit."""
+
+
+def digests(files: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
+@cache
+def installed_versions() -> dict[str, str]:
+    from importlib.metadata import PackageNotFoundError, version
+
+    def installed(name: str) -> str:
+        try:
+            return version(name)
+        except PackageNotFoundError:
+            return "not installed"
+
+    python = f"{sys.version_info.major}.{sys.version_info.minor}"
+    return {
+        "relplan": installed("relplan"),
+        "python": python,
+        **{name: installed(name) for name in _LIBRARIES},
+    }
+
+
+def provenance_of(
+    scenario: str, files: Mapping[str, bytes], stages: Iterable[str], revision: str | None
+) -> Provenance:
+    return Provenance(
+        scenario=scenario,
+        inputs=digests(files),
+        versions=installed_versions(),
+        plugins=dict(sorted(filter(None, map(plugin_package, stages)))),
+        revision=revision,
+    )

@@ -1,0 +1,148 @@
+"""Bounds on results: how they are written, and how they are judged."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import BeforeValidator
+
+from relplan.engine.basis import Method
+from relplan.engine.probability import Probability, at_most
+from relplan.scenario import fields
+from relplan.scenario.base import Fault, Options
+from relplan.scenario.located import DoubtfulText
+from relplan.stages.interface import Conclusion
+from relplan.stages.result import Interval, KindName, Record, Result
+from relplan.stages.result_keys import ResultKey
+
+T = TypeVar("T")
+
+
+def _drop_per_year(value: Any) -> Any:
+    if not isinstance(value, str) or isinstance(value, DoubtfulText):
+        return value
+    return re.sub(r"\s*(/|\bper |\ba )\s*(year|yr|y|a|annum)\s*$", "", value, flags=re.IGNORECASE)
+
+
+YearlyTime = Annotated[fields.Time, BeforeValidator(_drop_per_year)]
+"""Hours a year: "6 min", or "6 min/year"."""
+
+
+class Range(Options, Generic[T]):
+    """The bounds on one figure, in its own unit. A bound that is met exactly counts as met."""
+
+    min: T | None = None
+    """The least that passes."""
+    max: T | None = None
+    """The most that passes."""
+
+    def faults(self) -> Iterator[Fault]:
+        if self.min is None and self.max is None:
+            yield "", "Give min, max or both, as in {min: 99.99%}."
+        elif self.min is not None and self.max is not None and _plain(self.min) > _plain(self.max):
+            yield "max", "max is below min."
+
+
+Bounds = Range[Any]
+
+
+@cache
+def bounds_model(kind: KindName) -> type[Bounds]:
+    types = {
+        "number": fields.Number,
+        "probability": fields.Chance,
+        "time": fields.Time,
+        "downtime": YearlyTime,
+        "rate": fields.Rate,
+        "money": fields.Money,
+        "money flow": fields.MoneyFlow,
+    }
+    return Range[types[kind]]  # type: ignore[valid-type]
+
+
+class Verdict(Record):
+    """One requirement, and whether it holds."""
+
+    analysis: str
+    """The id of the analysis."""
+    key: str
+    """The result key."""
+    passed: bool
+    """Whether it holds."""
+    kind: KindName | None = None
+    """What kind of figure the bounds and the value are; null for a verdict that is no bound."""
+    min: float | None = None
+    """The least that passes."""
+    max: float | None = None
+    """The most that passes."""
+    value: float | None = None
+    """The figure that was judged; of an interval, its less favourable end."""
+    complement: float | None = None
+    """1 minus the value, for a probability that has one."""
+    method: Method | None = None
+    """How the figure was got."""
+    implied: bool = False
+    """True if it comes from the analysis's own options and not from require."""
+    statement: str = ""
+    """For a verdict that is no bound: what must hold."""
+    finding: str = ""
+    """What was found, where a figure alone does not say it."""
+
+
+def judge(analysis: str, key: ResultKey, bounds: Bounds, result: Result) -> Verdict:
+    """Raises ValueError if the figure does not exist or could not be computed."""
+    found = key.find(result)
+    if found.value is None:
+        raise ValueError(f"{key} cannot be computed. {found.why_missing or 'The data do not give it.'}")
+    complement_key = key.complement()
+    complement = complement_key.find(result).value if complement_key else None
+    assert not isinstance(complement, Interval)
+    is_interval = isinstance(found.value, Interval)
+    low, high = (
+        (found.value.low, found.value.high) if isinstance(found.value, Interval) else (found.value,) * 2
+    )
+    low_holds = bounds.min is None or _in_order(bounds.min, _paired(low, complement))
+    high_holds = bounds.max is None or _in_order(_paired(high, complement), bounds.max)
+    shows_low = not low_holds or bounds.max is None
+    return unjudged(analysis, key, bounds).model_copy(
+        update={
+            "passed": low_holds and high_holds,
+            "value": float(low if shows_low else high),
+            "complement": complement,
+            "method": found.method,
+            "finding": f"The {'lower' if shows_low else 'upper'} confidence bound." if is_interval else "",
+        }
+    )
+
+
+def unjudged(analysis: str, key: ResultKey, bounds: Bounds, finding: str = "") -> Verdict:
+    """A requirement with no figure to judge, which therefore does not hold."""
+    return Verdict(
+        analysis=analysis,
+        key=str(key),
+        passed=False,
+        kind=key.kind.name,
+        min=None if bounds.min is None else _plain(bounds.min),
+        max=None if bounds.max is None else _plain(bounds.max),
+        finding=finding,
+    )
+
+
+def concluded(analysis: str, key: str, conclusion: Conclusion) -> Verdict:
+    return Verdict(analysis=analysis, key=key, implied=True, **vars(conclusion))
+
+
+def _plain(bound: Any) -> float:
+    return bound.value if isinstance(bound, Probability) else float(bound)
+
+
+def _paired(value: float, complement: float | None) -> Probability | float:
+    return value if complement is None else Probability(value, complement)
+
+
+def _in_order(smaller: Any, larger: Any) -> bool:
+    """Near 1, probabilities are compared by their complements."""
+    if isinstance(smaller, Probability) and isinstance(larger, Probability) and larger.value > 0.5:
+        return at_most(larger.complement, smaller.complement)
+    return at_most(_plain(smaller), _plain(larger))

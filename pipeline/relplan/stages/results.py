@@ -1,0 +1,101 @@
+"""All that a run found, and its form in results.json."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from relplan.errors import Problem
+from relplan.scenario.design import Design
+from relplan.stages.analyses import Analysis, Scenario
+from relplan.stages.provenance import Provenance
+from relplan.stages.requirements import Verdict
+from relplan.stages.result import Result, rounded
+
+RESULTS_FORMAT = 1
+
+_TYPED_AMOUNTS = {"cost", "spare_cost", "min", "max"}
+"""Sums of what the user typed hold no rounding error, so they keep every digit."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One analysis as it ran."""
+
+    analysis: Analysis
+    result: Result
+    design: Design
+    """The design that it worked on."""
+    next_design: Design | None
+    """The one that it handed on."""
+    currency: str | None
+
+
+@dataclass(frozen=True)
+class Results:
+    """What `run` gives."""
+
+    scenario: Scenario
+    provenance: Provenance
+    requirements: tuple[Verdict, ...]
+    warnings: tuple[Problem, ...]
+    files: Mapping[str, str]
+    """Further outputs by file name, such as a chosen design as a scenario."""
+    skipped: Mapping[str, str]
+    """Why an analysis did not run, by id."""
+    _outcomes: Mapping[str, Outcome] = field(repr=False)
+    _inputs: Mapping[str, bytes] = field(repr=False)
+
+    @property
+    def passed(self) -> bool:
+        return all(verdict.passed for verdict in self.requirements)
+
+    @property
+    def analyses(self) -> dict[str, Result]:
+        """Each result by its analysis's id, at full precision."""
+        return {name: outcome.result for name, outcome in self._outcomes.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of results.json."""
+        analyses = {
+            name: {"stage": analysis.stage.name}
+            | (
+                self._outcomes[name].result.model_dump()
+                if name in self._outcomes
+                else {"skipped": self.skipped[name]}
+            )
+            for name, analysis in self.scenario._analyses.items()
+        }
+        content: dict[str, Any] = _plain(
+            {
+                "relplan": RESULTS_FORMAT,
+                "title": self.scenario.title,
+                "currency": self.scenario._system.settings.currency,
+                "provenance": self.provenance.model_dump(),
+                "passed": self.passed,
+                "requirements": [verdict.model_dump() for verdict in self.requirements],
+                "warnings": [asdict(warning) for warning in self.warnings],
+                "analyses": analyses,
+            }
+        )
+        return content
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _plain(value: Any, key: object = None) -> Any:
+    if isinstance(value, float):
+        if math.isinf(value):
+            return "Infinity" if value > 0 else "-Infinity"
+        return rounded(value, 15 if key in _TYPED_AMOUNTS else 12)
+    if isinstance(value, dict):
+        return {str(name): _plain(inner, name) for name, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if value is None or isinstance(value, str | int):
+        return value
+    from pydantic_core import to_jsonable_python
+
+    return to_jsonable_python(value)

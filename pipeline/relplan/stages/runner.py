@@ -1,0 +1,156 @@
+"""Runs a scenario's analyses in order, handing designs on and judging requirements."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from relplan.engine.basis import LimitError
+from relplan.errors import InputError, Problem, RelplanError
+from relplan.scenario.design import Design
+from relplan.scenario.hints import quoted
+from relplan.stages.analyses import Analysis, Scenario
+from relplan.stages.interface import Context, Effects
+from relplan.stages.provenance import provenance_of
+from relplan.stages.registry import BUILT_IN, plugin_error
+from relplan.stages.requirements import Verdict, concluded, judge, unjudged
+from relplan.stages.result import Result
+from relplan.stages.result_keys import result_key
+from relplan.stages.results import Outcome, Results
+from relplan.stages.system_measures import caution_without_repair
+
+ProgressOf = Callable[[str, float], None]
+"""Receives an analysis's id, and the share of its work that is done."""
+
+
+def run_scenario(
+    scenario: Scenario, revision: str | None = None, progress: ProgressOf | None = None
+) -> Results:
+    run = _Run(scenario, progress)
+    for analysis in scenario._analyses.values():
+        run.carry_out(analysis)
+    files, stages = run.reading.files, [analysis.stage.name for analysis in scenario._analyses.values()]
+    return Results(
+        scenario,
+        provenance_of(files.scenario, files.contents, stages, revision),
+        tuple(run.verdicts),
+        run.warnings(),
+        run.files,
+        run.skipped,
+        run.outcomes,
+        dict(files.contents),
+    )
+
+
+def check_scenario(scenario: Scenario) -> tuple[Problem, ...]:
+    """The warnings. Raises InputError for what the stages can tell without their long work."""
+    run = _Run(scenario, None)
+    for analysis in scenario._analyses.values():
+        with run.reading.collecting():
+            run.check(analysis)
+    if run.reading.problems:
+        raise run.reading.error()
+    return run.warnings()
+
+
+class _Run:
+    def __init__(self, scenario: Scenario, progress: ProgressOf | None) -> None:
+        self.scenario = scenario
+        self.progress = progress or (lambda name, share: None)
+        self.reading = replace(scenario._reading, problems=[], warnings=list(scenario.warnings))
+        self.outcomes: dict[str, Outcome] = {}
+        self.skipped: dict[str, str] = {}
+        self.verdicts: list[Verdict] = []
+        self.files: dict[str, str] = {}
+
+    def warnings(self) -> tuple[Problem, ...]:
+        return tuple(dict.fromkeys(self.reading.warnings))
+
+    def check(self, analysis: Analysis) -> None:
+        """A design that is handed on is not known before the run, so an analysis of one is not checked."""
+        if analysis.stage.check and analysis.design_from is None:
+            context = self._context(analysis, self.scenario.design)
+            result = self._call(analysis.stage.check, analysis, context)
+            if isinstance(result, Result):
+                self._judge(analysis, result, context)
+
+    def carry_out(self, analysis: Analysis) -> None:
+        design = self._design_for(analysis)
+        if design is None:
+            reason = f"It did not run, since {quoted(analysis.design_from)} gave no design."
+            self.skipped[analysis.id] = reason
+            self.verdicts += [
+                unjudged(analysis.id, it.key, it.bounds, reason) for it in analysis.requirements
+            ]
+            return
+        context = self._context(analysis, design)
+        with self.reading.collecting():
+            result = self._call(analysis.stage.run, analysis, context)
+            if not isinstance(result, analysis.stage.result):
+                raise plugin_error(analysis.stage.name, f"returned no {analysis.stage.result.__name__}.")
+            self._judge(analysis, result, context)
+        if self.reading.problems:
+            raise self.reading.error()
+        self.outcomes[analysis.id] = Outcome(
+            analysis, result, design, context._effects.design, context.currency
+        )
+        for suffix, text in context._effects.files.items():
+            self._keep_file(f"{analysis.id}-{suffix}", text)
+
+    def _design_for(self, analysis: Analysis) -> Design | None:
+        if analysis.design_from is None:
+            return self.scenario.design
+        source = self.outcomes.get(analysis.design_from)
+        return None if source is None else source.next_design
+
+    def _context(self, analysis: Analysis, design: Design) -> Context:
+        earlier = {name: outcome.result for name, outcome in self.outcomes.items()}
+        progress = partial(self.progress, analysis.id)
+        return Context(
+            analysis.id,
+            design,
+            earlier,
+            progress,
+            self.scenario._system,
+            self.reading,
+            analysis.locator,
+            Effects(design),
+        )
+
+    def _call(self, function: Callable[[Any, Context], Any], analysis: Analysis, context: Context) -> Any:
+        try:
+            return function(analysis.options, context)
+        except LimitError as error:
+            raise InputError([analysis.locator.problem(str(error))]) from None
+        except RelplanError:
+            raise
+        except Exception as error:
+            if analysis.stage.name in BUILT_IN:
+                raise
+            raise plugin_error(analysis.stage.name, f"failed: {type(error).__name__}: {error}") from error
+
+    def _judge(self, analysis: Analysis, result: Result, context: Context) -> None:
+        effects = context._effects
+        self.verdicts += [concluded(analysis.id, key, found) for key, found in effects.conclusions.items()]
+        for written, bounds in effects.requirements.items():
+            verdict = judge(analysis.id, result_key(analysis.stage.result, written), bounds, result)
+            self.verdicts.append(verdict.model_copy(update={"implied": True}))
+        for requirement in analysis.requirements:
+            key, bounds = requirement.key, requirement.bounds
+            if effects.design is None:
+                self.verdicts.append(unjudged(analysis.id, key, bounds, "The analysis gave no design."))
+                continue
+            try:
+                self.verdicts.append(judge(analysis.id, key, bounds, result))
+            except ValueError as error:
+                self.reading.problems.append(requirement.locator.problem(str(error), at_key=True))
+            if key.path[-1] in ("reliability", "unreliability"):
+                caution_without_repair(context, *requirement.locator.path[-2:])
+
+    def _keep_file(self, name: str, text: str) -> None:
+        """An id is the user's own text, and must not lead out of the folder or onto another file."""
+        safe = re.sub(r"[^\w.-]+", "_", name).lstrip(".")[-100:]
+        while safe.casefold() in map(str.casefold, self.files):
+            safe = f"_{safe}"
+        self.files[safe] = text

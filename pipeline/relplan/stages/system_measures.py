@@ -1,0 +1,179 @@
+"""The measures that `evaluate` gives for a system and each block, and `optimize` for its choice."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from relplan.engine.basis import Basis, Missing
+from relplan.engine.block import Duration, Estimate, SteadyState
+from relplan.engine.system import NO_FREQUENCY, BlockLimitError, Lacking, SystemModel, mean_up_time
+from relplan.scenario.design import Design
+from relplan.scenario.hints import listed, quoted
+from relplan.scenario.quantities import HOURS_PER_YEAR
+from relplan.stages.interface import Context
+from relplan.stages.life_cycle import CostBreakdown, life_cycle_cost
+from relplan.stages.result import (
+    Cost,
+    Figure,
+    Fraction,
+    Hours,
+    HoursPerYear,
+    Kind,
+    PerHour,
+    Result,
+    with_bases,
+)
+
+_STEADY_KEYS = ("availability", "unavailability", "downtime_per_year")
+_CYCLE_KEYS = ("failure_frequency", "mean_up_time", "mean_down_time")
+
+
+class Measures(Result):
+    """How reliable a system or a block is, and what it costs."""
+
+    cost: Cost | None = None
+    """The purchase price."""
+    resources: dict[str, float] = Field(default_factory=dict)
+    """The sum of each named amount."""
+    reliability: Annotated[float | None, Kind("probability", "unreliability")] = None
+    """The chance of lasting the mission without repair."""
+    unreliability: Annotated[float | None, Kind("probability", "reliability")] = None
+    """Its complement."""
+    mttf: Hours | None = None
+    """Mean time to failure without repair."""
+    availability: Annotated[float | None, Kind("probability", "unavailability")] = None
+    """The long-run share of time in service."""
+    unavailability: Annotated[float | None, Kind("probability", "availability")] = None
+    """Its complement."""
+    downtime_per_year: HoursPerYear | None = None
+    """Hours out of service in a mean year."""
+    failure_frequency: PerHour | None = None
+    """Outages an hour, in the long run."""
+    mean_up_time: Hours | None = None
+    """Mean time from the end of one outage to the start of the next."""
+    mean_down_time: Hours | None = None
+    """Mean length of an outage."""
+    reliability_with_repair: Annotated[float | None, Kind("probability", "unreliability_with_repair")] = None
+    """The chance of no outage during the mission, from new, while failed units are repaired."""
+    unreliability_with_repair: Fraction | None = None
+    """Its complement."""
+    mean_time_to_first_failure: Hours | None = None
+    """Mean time to the first outage, from new, with repair."""
+
+
+class SystemMeasures(Measures):
+    """The measures of a whole system."""
+
+    total_cost: Cost | None = None
+    """The life-cycle cost at present value, from economics."""
+    total_cost_breakdown: CostBreakdown | None = None
+    """Its parts."""
+
+
+def system_model(design: Design) -> SystemModel:
+    return SystemModel(design.specs, design.structure, design.mission_time)
+
+
+def measure_system(design: Design, model: SystemModel, context: Context) -> dict[str, Any]:
+    """The arguments of SystemMeasures."""
+    with naming_blocks(design, context):
+        figures = reliability_figures(
+            model.reliability,
+            model.mttf,
+            model.steady_state,
+            model.reliability_with_repair,
+            model.mean_time_to_first_failure,
+        )
+        life_cycle = life_cycle_cost(design, model)
+    figures |= {key: model.lacks_frequency() for key in _CYCLE_KEYS if figures[key] is NO_FREQUENCY}
+    figures["cost"] = float(design.cost), Basis()
+    figures["total_cost"] = (
+        life_cycle if isinstance(life_cycle, Missing) else (life_cycle[0].total, life_cycle[1])
+    )
+    names = list(design.blocks)
+    return {
+        **with_bases({key: _with_names(figure, names) for key, figure in figures.items()}),
+        "resources": {name: float(amount) for name, amount in design.resources.items()},
+        "total_cost_breakdown": None if isinstance(life_cycle, Missing) else life_cycle[0],
+    }
+
+
+def reliability_figures(
+    reliability: Estimate | Missing,
+    mttf: Duration | Missing,
+    steady: SteadyState | Missing,
+    with_repair: Estimate | Missing,
+    first_failure: Duration | Missing,
+) -> dict[str, Figure]:
+    return {
+        **_both_sides("reliability", reliability),
+        "mttf": _hours(mttf),
+        **_steady_figures(steady),
+        **_both_sides("reliability_with_repair", with_repair),
+        "mean_time_to_first_failure": _hours(first_failure),
+    }
+
+
+@contextmanager
+def naming_blocks(design: Design, context: Context) -> Iterator[None]:
+    """Points a refusal at the block that is too large."""
+    try:
+        yield
+    except BlockLimitError as error:
+        raise context.refuse_block(list(design.blocks)[error.block], str(error)) from None
+
+
+def caution_without_repair(context: Context, *keys: str | int) -> None:
+    """For a goal or requirement on `reliability`, which the user may take to include repair."""
+    design = context.design
+    used = (part for block in design.blocks.values() for part in block.possible_components(design.components))
+    if any(component.states_repair for component in used):
+        context.warn(
+            "reliability means without repair, yet components state a repair time. "
+            "For the chance of no outage while units are repaired, use reliability_with_repair.",
+            *keys,
+        )
+
+
+def _both_sides(key: str, estimate: Estimate | Missing) -> dict[str, Figure]:
+    if isinstance(estimate, Missing):
+        return {key: estimate, f"un{key}": estimate}
+    value, complement = estimate.probability
+    return {key: (value, estimate.basis), f"un{key}": (complement, estimate.basis)}
+
+
+def _hours(duration: Duration | Missing) -> Figure:
+    return duration if isinstance(duration, Missing) else (duration.hours, duration.basis)
+
+
+def _steady_figures(state: SteadyState | Missing) -> Mapping[str, Figure]:
+    if isinstance(state, Missing):
+        return dict.fromkeys((*_STEADY_KEYS, *_CYCLE_KEYS), state)
+    (up, down), frequency, basis = state.availability, state.frequency, state.basis
+    figures: dict[str, Figure] = {
+        key: (value, basis)
+        for key, value in zip(_STEADY_KEYS, (up, down, down * HOURS_PER_YEAR), strict=True)
+    }
+    if frequency is None:
+        return figures | dict.fromkeys(_CYCLE_KEYS, NO_FREQUENCY)
+    figures["failure_frequency"] = frequency, basis
+    figures["mean_up_time"] = mean_up_time(state.availability, frequency), basis
+    if frequency or down:
+        figures["mean_down_time"] = mean_up_time(state.availability.flipped(), frequency), basis
+    else:
+        figures["mean_down_time"] = Missing("No outage is to be expected, so there is none to measure.")
+    return figures
+
+
+def _with_names(figure: Figure, names: Sequence[str]) -> Figure:
+    if not isinstance(figure, Lacking) or (
+        len(figure.blocks) == len(names) and "every unit" in figure.reason
+    ):
+        return figure
+    if "mission_time" in figure.reason:
+        return figure
+    return Missing(
+        f"{figure.reason} See {listed((quoted(names[index]) for index in figure.blocks), most=4)}."
+    )

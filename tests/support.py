@@ -1,0 +1,39 @@
+"""Ways to run a scenario that is given as text."""
+
+import textwrap
+
+import pytest
+
+from relplan.errors import InputError
+from relplan.scenario.files import files_in_memory
+from relplan.stages.analyses import read_scenario
+from relplan.stages.runner import run_scenario
+
+
+def load_text(text, files=None):
+    """The line `relplan: 1` is added at the end, so that line numbers are those of `text`."""
+    text = textwrap.dedent(text).lstrip("\n")
+    contents = {"s.yaml": text if "relplan:" in text else f"{text}\nrelplan: 1\n", **(files or {})}
+    encoded = {name: data.encode() if isinstance(data, str) else data for name, data in contents.items()}
+    return read_scenario(files_in_memory("s.yaml", encoded))
+
+
+def run_text(text, files=None):
+    return run_scenario(load_text(text, files))
+
+
+def refusal(text, files=None):
+    """The message with which the scenario is refused."""
+    with pytest.raises(InputError) as caught:
+        run_text(text, files)
+    return str(caught.value)
+
+
+def warnings_of(text, files=None):
+    return "\n".join(map(str, run_text(text, files).warnings))
+
+
+def html_of(text, files=None):
+    from relplan import render
+
+    return render(run_text(text, files), "html").decode()
