@@ -1,0 +1,154 @@
+"""Numbers as the report prints them. Each is first cut to twelve digits, so that last bits never show."""
+
+import math
+from decimal import Decimal
+
+from relplan.scenario.quantities import EXACT, HOURS_PER_YEAR
+from relplan.stages.result import KindName, rounded
+
+NOT_AVAILABLE = "–"
+NO_CURRENCY = "cost units"
+
+_GAP = "\u202f"
+_BEFORE_UNIT = "\u00a0"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_NINES = 1e-11
+_TIME_UNITS = ((1 / 3600, 3_600_000, "ms"), (1 / 60, 3600, "s"), (2, 60, "min"), (2 * HOURS_PER_YEAR, 1, "h"))
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """At least so many significant digits: 0.0123, 4.5, 12 345, 1.23 × 10⁻⁷."""
+    if value is None:
+        return NOT_AVAILABLE
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    short = rounded(float(value), max(digits, 12))
+    if short < 0:
+        return "−" + number(-short, digits)
+    if short and not 1e-4 <= short < 1e9:
+        mantissa, exponent = f"{short:.{digits - 1}e}".split("e")
+        return f"{_trimmed(mantissa)}{_GAP}×{_GAP}{power_of_ten(int(exponent))}"
+    decimals = max(digits - 1 - math.floor(math.log10(short)), 0) if short else 0
+    return _grouped(_trimmed(f"{short:.{decimals}f}"))
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def count(amount: int, noun: str = "", plural: str = "") -> str:
+    """1 block, 12 000 blocks."""
+    word = noun if amount == 1 else plural or (noun and f"{noun}s")
+    return f"{_grouped(str(amount))} {word}".strip()
+
+
+def percent(value: float | None, complement: float | None = None, digits: int = 3) -> str:
+    """A probability, never rounded to 100%: all its nines, and so many digits of what is left."""
+    if value is None:
+        return NOT_AVAILABLE
+    rest = rounded(1 - value if complement is None else complement, max(digits, 12))
+    if value < 0.9 or rest <= 0:
+        return f"{number(100 * value, digits)}%"
+    if rest < _MOST_NINES:
+        return f"1{_GAP}−{_GAP}{number(rest, digits)}"
+    shown = EXACT.subtract(100, Decimal(f"{rest:.{digits - 1}e}").scaleb(2))
+    return f"{_grouped(_trimmed(f'{shown:f}'))}%"
+
+
+def share(value: float | None) -> str:
+    """A part of a whole, as in a ranking: 37.5%."""
+    if value is not None and 0 < value < 0.0005:
+        return f"<{_GAP}0.1%"
+    if value is not None and 0.9995 <= rounded(value) < 1:
+        return f">{_GAP}99.9%"
+    return NOT_AVAILABLE if value is None else f"{_trimmed(f'{rounded(100 * value):.1f}')}%"
+
+
+def duration(hours: float | None, digits: int = 3) -> str:
+    """In the unit that a person would choose."""
+    if hours is None or math.isinf(hours):
+        return number(hours)
+    hours = rounded(hours, max(digits, 12))
+    if hours == 0:
+        return with_unit("0", "h")
+    if hours == HOURS_PER_YEAR:
+        return with_unit("1", "year")
+    for below, factor, unit in _TIME_UNITS:
+        if abs(hours) < rounded(below, max(digits, 12)):
+            return with_unit(number(hours * factor, digits), unit)
+    return with_unit(number(hours / HOURS_PER_YEAR, digits), "years")
+
+
+def downtime(hours_per_year: float | None, digits: int = 3) -> str:
+    return NOT_AVAILABLE if hours_per_year is None else f"{duration(hours_per_year, digits)} a year"
+
+
+def rate(per_hour: float | None, digits: int = 3) -> str:
+    return NOT_AVAILABLE if per_hour is None else f"{number(per_hour * HOURS_PER_YEAR, digits)} a year"
+
+
+def amount(value: float | Decimal | None) -> str:
+    """Money without its currency, for a column whose heading has it. Cents show where there are any."""
+    if value is None or not 0.1 <= abs(value) < 1e15:
+        return number(None if value is None else float(value))
+    text = _grouped(f"{rounded(abs(float(value)), 15):.2f}".removesuffix(".00"))
+    return f"−{text}" if value < 0 else text
+
+
+def money(value: float | Decimal | None, currency: str | None) -> str:
+    return NOT_AVAILABLE if value is None else with_unit(amount(value), currency or NO_CURRENCY)
+
+
+def estimated_money(value: float | None, currency: str | None) -> str:
+    """For an expected cost, where cents would claim too much."""
+    return money(value if value is None or abs(value) < 1000 else round(rounded(value)), currency)
+
+
+def in_currency(heading: str, currency: str | None) -> str:
+    return f"{heading} ({currency or NO_CURRENCY})"
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text}{_BEFORE_UNIT}{unit}"
+
+
+def of_kind(
+    value: float | None,
+    kind: KindName,
+    currency: str | None,
+    complement: float | None = None,
+    digits: int = 3,
+) -> str:
+    match kind:
+        case "probability":
+            return (
+                number(value, digits)
+                if value is not None and value < 1e-3
+                else percent(value, complement, digits)
+            )
+        case "time":
+            return duration(value, digits)
+        case "downtime":
+            return downtime(value, digits)
+        case "rate":
+            return rate(value, digits)
+        case "money":
+            return money(value, currency)
+        case "money flow":
+            return NOT_AVAILABLE if value is None else f"{money(value, currency)} an hour"
+        case "number":
+            return number(value, digits)
+
+
+def _trimmed(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _grouped(text: str) -> str:
+    """Digits in threes on both sides of the point, where there are more than four."""
+    whole, point, fraction = text.partition(".")
+    if len(whole) > 4:
+        whole = f"{int(whole):,}".replace(",", _GAP)
+    if len(fraction) > 4:
+        fraction = _GAP.join(fraction[start : start + 3] for start in range(0, len(fraction), 3))
+    return whole + point + fraction

@@ -1,0 +1,19 @@
+"""Formulas as pictures, since WeasyPrint flattens MathML."""
+
+from functools import cache
+
+from markupsafe import Markup
+
+from relplan.report import palette
+from relplan.report.charts import image
+
+_SIZE = 14
+
+
+@cache
+def typeset(latex: str) -> Markup:
+    import ziamath
+
+    ziamath.config.svg2 = False
+    ziamath.config.precision = 2
+    return image(ziamath.Latex(latex, size=_SIZE, color=palette.INK).svg(), latex, "formula")
