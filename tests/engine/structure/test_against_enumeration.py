@@ -3,13 +3,14 @@
 import math
 import random
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relplan.engine.structure import compile_structure, series_blocks
+from relplan.engine.structure import AtLeast, Link, Network, Series, compile_structure, series_blocks
 from tests.engine.structure.examples import CHANCES, Enumeration, cases
 
 
@@ -86,3 +87,23 @@ def test_single_points_of_failure_and_plain_series(case):
     if (blocks := series_blocks(structure)) is not None:
         assert sorted(blocks) == singles
         assert len(cuts) == len(singles)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 2**32))
+def test_several_services_over_one_network(seed):
+    rng = random.Random(seed)
+    pairs = rng.sample(list(combinations(range(5), 2)), 8)
+    duct, site = 8, 9
+    vias = [rng.choice([link, link, link, link, Series((link, duct)), None]) for link in range(8)]
+    nodes = tuple(rng.sample([site, None, None, None, None], 5))
+    services = tuple(
+        Network(nodes, tuple(map(Link, pairs, vias)), tuple(rng.sample(range(5), rng.choice([2, 2, 3]))))
+        for _ in range(3)
+    )
+    structure = AtLeast(rng.randint(1, 3), services)
+    chances = rng.choices(CHANCES, k=10)
+
+    _, failing = compile_structure(structure, 10).evaluate(1 - np.array(chances), chances)
+
+    assert failing == close(Enumeration(structure, 10).fails(chances))

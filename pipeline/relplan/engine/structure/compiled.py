@@ -36,16 +36,16 @@ class CompiledStructure:
 
     def __init__(self, modules: Sequence[Module], block_count: int) -> None:
         self.block_count = block_count
-        self._modules = modules
+        self.modules = modules
 
     @property
     def diagram_nodes(self) -> int:
         """The size of the decision diagrams, to which the work of one evaluation is proportional."""
-        diagrams = (module.logic for module in self._modules if not isinstance(module.logic, str))
+        diagrams = (module.logic for module in self.modules if not isinstance(module.logic, str))
         return sum(len(level.if_fails) - ROOT for diagram in diagrams for level in diagram)
 
     def evaluate(self, works: ArrayLike, fails: ArrayLike) -> tuple[Floats, Floats]:
-        """The chances that the system works and fails. Shape (blocks,) gives (), and (blocks, K) gives (K,)."""
+        """The chances that the system works and fails. Shape (blocks,) gives (); (blocks, K) gives (K,)."""
         up, down = self._by_block(works), self._by_block(fails)
         if up.shape != down.shape:
             raise ValueError(f"works has shape {up.shape}, but fails has {down.shape}")
@@ -53,7 +53,7 @@ class CompiledStructure:
         if not shape:
             up, down = up[:, None], down[:, None]
         working, failing = np.empty(up.shape[1]), np.empty(up.shape[1])
-        rows = self.block_count + len(self._modules)
+        rows = self.block_count + len(self.modules)
         at_once = max(1, min(_COLUMNS_AT_ONCE, _NUMBERS_AT_ONCE // rows))
         for start in range(0, len(working), at_once):
             columns = slice(start, start + at_once)
@@ -65,7 +65,8 @@ class CompiledStructure:
         """One pass from the system down to the blocks.
 
         For an input i of module m, with B for Birnbaum importance and F for failure probability:
-        B(i) = B(m) · ∂F(m)/∂F(i), and F(system | i perfect) = F(system | m perfect) + B(m) · F(m | i perfect).
+        B(i) = B(m) · ∂F(m)/∂F(i), and
+        F(system | i perfect) = F(system | m perfect) + B(m) · F(m | i perfect).
         """
         ups, downs = self._forward(self._by_block(works)[:, None], self._by_block(fails)[:, None])
         working, failing = _consistent(ups[-1], downs[-1])
@@ -73,7 +74,7 @@ class CompiledStructure:
         up, down = np.concatenate(ups).tolist(), np.concatenate(downs).tolist()
         birnbaum = [0.0] * (len(up) - 1) + [1.0]
         if_perfect = [system.complement] * (len(up) - 1) + [0.0]
-        for number, module in reversed(list(enumerate(self._modules, start=self.block_count))):
+        for number, module in reversed(list(enumerate(self.modules, start=self.block_count))):
             within = module_importances(
                 module, [up[part] for part in module.inputs], [down[part] for part in module.inputs]
             )
@@ -91,12 +92,12 @@ class CompiledStructure:
         A system that can never work has one, the empty set.
         """
         ranks = range(self.block_count) if rank is None else rank
-        return likeliest_cut_sets(self._modules, self._by_block(fails).tolist(), limit, ranks)
+        return likeliest_cut_sets(self.modules, self._by_block(fails).tolist(), limit, ranks)
 
     def single_points_of_failure(self) -> tuple[int, ...]:
         """The blocks that are a minimal cut set by themselves, in rising order."""
-        fatal = {self.block_count + len(self._modules) - 1}
-        for number, module in reversed(list(enumerate(self._modules, start=self.block_count))):
+        fatal = {self.block_count + len(self.modules) - 1}
+        for number, module in reversed(list(enumerate(self.modules, start=self.block_count))):
             if number in fatal:
                 fatal.update(_fatal_inputs(module))
         return tuple(sorted(part for part in fatal if part < self.block_count))
@@ -110,7 +111,7 @@ class CompiledStructure:
     def _forward(self, works: Floats, fails: Floats) -> tuple[list[Floats], list[Floats]]:
         """A row for each block, then one for each module."""
         ups, downs = list(works), list(fails)
-        for module in self._modules:
+        for module in self.modules:
             inputs = [ups[part] for part in module.inputs], [downs[part] for part in module.inputs]
             working, failing = evaluate_module(module, *inputs, works.shape[1])
             ups.append(working)

@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 
 from relplan.engine.structure.diagram import FAILED, ROOT, WORKING, Diagram, Keys, Level, distinct, reduced
 from relplan.engine.structure.gates import Sweep
-from relplan.engine.structure.limits import MAX_FRONTIER_WIDTH, Budget, too_wide
+from relplan.engine.structure.limits import MAX_FRONTIER_WIDTH, Budget, too_large, too_wide
 
 States = NDArray[np.uint8]
+
+_FEW_STATES = 5000
 
 _LEADS_TERMINAL_GROUP = np.arange(3, 2 * MAX_FRONTIER_WIDTH + 7, 2, dtype=np.uint8)[:, None]
 """By row, the entry of a node that is the first of a group with a terminal."""
@@ -25,8 +27,9 @@ _LEADS_TERMINAL_GROUP = np.arange(3, 2 * MAX_FRONTIER_WIDTH + 7, 2, dtype=np.uin
 
 def sweep_diagram(sweep: Sweep, budget: Budget) -> Diagram:
     """A level for each step that can fail."""
-    last_step = {node: position for position, step in enumerate(sweep.steps) for node in step.nodes}
-    _check_width(sweep, last_step)
+    last_step, widths = sweep.last_steps(), np.array(sweep.widths())
+    if widths.max() > MAX_FRONTIER_WIDTH:
+        raise too_wide()
     rows: list[int] = []
     states: States = np.zeros((0, 1), dtype=np.uint8)
     terminals_to_come = set(sweep.terminals)
@@ -43,6 +46,8 @@ def sweep_diagram(sweep: Sweep, budget: Budget) -> Diagram:
         outcomes = _outcomes(states, [rows.index(node) for node in step.nodes], step.can_fail)
         rows = [node for node in rows if last_step[node] > position]
         states, following = _next_states(outcomes, len(rows), not terminals_to_come)
+        if states.shape[1] > _FEW_STATES and _forecast(states.shape[1], widths[position:]) > budget.left:
+            raise too_large()
         if step.can_fail:
             levels.append(Level.of(following[:count], following[count:]))
         elif levels:
@@ -51,12 +56,16 @@ def sweep_diagram(sweep: Sweep, budget: Budget) -> Diagram:
     return reduced(levels)
 
 
-def _check_width(sweep: Sweep, last_step: dict[int, int]) -> None:
-    open_nodes: set[int] = set()
-    for position, step in enumerate(sweep.steps):
-        open_nodes = {node for node in open_nodes.union(step.nodes) if last_step[node] > position}
-        if len(open_nodes) > MAX_FRONTIER_WIDTH:
-            raise too_wide()
+def _forecast(states: int, widths: NDArray[np.int64]) -> float:
+    """A low guess at the nodes still to be built, so that a hopeless sweep is given up early.
+
+    Steps at least as wide as this one are taken to have half its states, and half as many again for each
+    further open node. In grids and complete graphs the number more than doubles with each.
+    """
+    steps_by_excess = np.bincount(widths[widths >= widths[0]] - widths[0]).tolist()
+    return float(
+        sum(steps * states * 3**excess // 2 ** (excess + 1) for excess, steps in enumerate(steps_by_excess))
+    )
 
 
 def _with_new_node(states: States, row: int, is_terminal: bool) -> States:

@@ -1,6 +1,6 @@
 """A structure as numbered gates, free of constants. Numbers below the block count are the blocks."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,6 +37,21 @@ class Sweep(NamedTuple):
     steps: tuple[Step, ...]
     terminals: frozenset[int]
 
+    def last_steps(self) -> dict[int, int]:
+        """For each node, the step that closes it."""
+        return {node: position for position, step in enumerate(self.steps) for node in step.nodes}
+
+    def widths(self) -> list[int]:
+        """How many nodes are open after each step."""
+        last_step = self.last_steps()
+        open_nodes: set[int] = set()
+        widths = []
+        for position, step in enumerate(self.steps):
+            open_nodes.update(step.nodes)
+            open_nodes.difference_update(node for node in step.nodes if last_step[node] == position)
+            widths.append(len(open_nodes))
+        return widths
+
 
 @dataclass(frozen=True)
 class Mesh:
@@ -47,6 +62,27 @@ class Mesh:
 
 
 Gate = Vote | Mesh
+
+
+def mesh_of(
+    links: Iterable[tuple[int, int, int]], node_gate: Callable[[int], int], terminals: Iterable[int]
+) -> Mesh:
+    """The links, as (end, end, gate), in this order; a node is decided just before its first link.
+
+    Nodes are renumbered as the sweep meets them, so that meshes of one shape share a diagram.
+    """
+    number: dict[int, int] = {}
+    elements: list[tuple[tuple[int, ...], int]] = []
+    for one, other, gate in links:
+        for end in (one, other):
+            if end not in number:
+                number[end] = len(number)
+                if node_gate(end) != ALWAYS:
+                    elements.append(((number[end],), node_gate(end)))
+        elements.append(((number[one], number[other]), gate))
+    steps = tuple(Step(ends, gate != ALWAYS) for ends, gate in elements)
+    sweep = Sweep(steps, frozenset(number[terminal] for terminal in terminals))
+    return Mesh(sweep, tuple(gate for _, gate in elements if gate != ALWAYS))
 
 
 class Gates:

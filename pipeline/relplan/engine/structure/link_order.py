@@ -23,9 +23,14 @@ _NODES_PER_BEAM_STATE = 300
 
 
 class _Partial(NamedTuple):
-    """The start of a node order. Sets of nodes are bit masks."""
+    """The start of a node order. Sets of nodes are bit masks.
+
+    Of two that promise the same, the one with fewer links left goes first (counted from 0 downwards).
+    That takes the hubs of a leaf-and-spine network before its many leaves.
+    """
 
     promise: float
+    links_left: int
     cost: float
     placed: int
     last: int
@@ -91,7 +96,7 @@ def _far_apart_nodes(masks: list[int], count: int) -> list[int]:
 
 def _beam_search(masks: list[int], starts: list[int], beam_width: int) -> list[list[int]]:
     """Node orders with a small sum of growth ** (open nodes); none if all are hopelessly wide."""
-    beam = [_Partial(0.0, 0.0, 1 << start, start, None, ()) for start in starts]
+    beam = [_Partial(0.0, 0, 0.0, 1 << start, start, None, ()) for start in starts]
     for _ in range(len(masks) - 1):
         longer: dict[int, _Partial] = {}
         for partial in beam:
@@ -99,7 +104,7 @@ def _beam_search(masks: list[int], starts: list[int], beam_width: int) -> list[l
                 rival = longer.get(extended.placed)
                 if rival is None or extended.cost < rival.cost:
                     longer[extended.placed] = extended
-        beam = heapq.nsmallest(beam_width, longer.values(), key=lambda partial: partial.promise)
+        beam = heapq.nsmallest(beam_width, longer.values(), key=lambda partial: partial[:2])
     orders = []
     for finished in beam:
         order = []
@@ -137,7 +142,10 @@ def _extensions(partial: _Partial, masks: list[int]) -> list[_Partial]:
     for width, reach, node in choices:
         cost = partial.cost + _GROWTH**width
         promise = cost + 4 * _GROWTH ** ((width + min(reach, _HOPELESS_WIDTH)) / 2)
-        extensions.append(_Partial(promise, cost, partial.placed | 1 << node, node, partial, still_open))
+        links_left = partial.links_left - (masks[node] & partial.placed).bit_count()
+        extensions.append(
+            _Partial(promise, links_left, cost, partial.placed | 1 << node, node, partial, still_open)
+        )
     return extensions
 
 

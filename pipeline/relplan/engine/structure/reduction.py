@@ -6,7 +6,7 @@ Every rule is an identity between Boolean functions, so it holds whatever blocks
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from relplan.engine.structure.gates import ALWAYS, NEVER, Gates, Mesh, Step, Sweep
+from relplan.engine.structure.gates import ALWAYS, NEVER, Gates, Mesh, mesh_of
 from relplan.engine.structure.link_order import order_links
 
 Adjacency = dict[int, dict[int, int]]
@@ -132,16 +132,7 @@ def _biconnected_pieces(adjacency: Adjacency, terminals: set[int]) -> list[Piece
 
 
 def _mesh(nodes: list[int], adjacency: Adjacency, terminals: set[int]) -> Mesh:
-    """Nodes are renumbered as the sweep meets them, so that meshes of one shape share a diagram."""
-    number: dict[int, int] = {}
-    elements: list[tuple[tuple[int, ...], int]] = []
-    for one, other in order_links({node: list(links) for node, links in adjacency.items()}, terminals):
-        for end in (one, other):
-            if end not in number:
-                number[end] = len(number)
-                if nodes[end] != ALWAYS:
-                    elements.append(((number[end],), nodes[end]))
-        elements.append(((number[one], number[other]), adjacency[one][other]))
-    steps = tuple(Step(ends, gate != ALWAYS) for ends, gate in elements)
-    sweep = Sweep(steps, frozenset(number[terminal] for terminal in terminals))
-    return Mesh(sweep, tuple(gate for _, gate in elements if gate != ALWAYS))
+    order = order_links({node: list(links) for node, links in adjacency.items()}, terminals)
+    return mesh_of(
+        ((one, other, adjacency[one][other]) for one, other in order), nodes.__getitem__, terminals
+    )

@@ -1,10 +1,11 @@
 """The decision diagram of one module, whose gates may share inputs in any way."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import MutableMapping, Sequence, Set
 
 import numpy as np
 
 from relplan.engine.basis import LimitError
+from relplan.engine.structure.alignment import aligned_meshes
 from relplan.engine.structure.diagram import FAILED, ROOT, WORKING, Diagram, Level, vote_diagram
 from relplan.engine.structure.frontier import sweep_diagram
 from relplan.engine.structure.functions import Functions
@@ -20,7 +21,7 @@ _LARGE_VOTE = 10_000
 class DiagramBuilder:
     """Builds the diagrams of one structure within one budget. A module inside another is an input."""
 
-    def __init__(self, gates: Mapping[int, Gate], modules: Set[int], budget: Budget) -> None:
+    def __init__(self, gates: MutableMapping[int, Gate], modules: Set[int], budget: Budget) -> None:
         self._gates = gates
         self._modules = modules
         self._budget = budget
@@ -31,6 +32,8 @@ class DiagramBuilder:
         gate = self._gates[root]
         if len(set(gate.parts)) == len(gate.parts) and all(map(self._is_input, gate.parts)):
             return self._shape(gate), gate.parts
+        self._align_meshes(root)
+        gate = self._gates[root]
         if outer := self._large_outer_diagram(gate):
             diagram, parts = outer
             inputs, inner = self._walk(parts, interleave=False)
@@ -49,6 +52,14 @@ class DiagramBuilder:
             except LimitError:
                 continue
         return self._combine(interleaved, inner, self._budget), interleaved
+
+    def _align_meshes(self, root: int) -> None:
+        gates = {
+            number: self._gates[number] for number in (root, *self._walk(self._gates[root].parts, False)[1])
+        }
+        meshes = {number: gate for number, gate in gates.items() if isinstance(gate, Mesh)}
+        if len(meshes) > 1:
+            self._gates.update(aligned_meshes(meshes, lambda parts: self._walk(parts, False)[0]))
 
     def _is_input(self, number: int) -> bool:
         return number in self._modules or number not in self._gates
