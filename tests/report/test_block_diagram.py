@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from relplan.engine.structure import AtLeast, Parallel, Series
 from relplan.report.block_diagram import MAX_SHEETS, BlockLabel, block_diagram
-from relplan.report.drawing import WARNING
+from relplan.report.palette import WARNING
 from tests.engine.structure.examples import network_of
 from tests.report.svg_reading import assert_legible, elements, text_boxes, words_in
 

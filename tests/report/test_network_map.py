@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relplan.report.drawing import ACCENT, BAD, WARNING
 from relplan.report.network_map import MapLink, MapNode, network_map
+from relplan.report.palette import ACCENT, BAD, WARNING
 from tests.engine.structure.examples import grid_pairs
 from tests.report.svg_reading import assert_legible, elements, words_in
 

@@ -19,8 +19,6 @@ from relplan.report.block_layout import (
 )
 from relplan.report.block_symbols import CHANGED, RUNNING, SHARED, WAITING, BlockLabel, Shape, voter_key, wire
 from relplan.report.drawing import (
-    INK,
-    MUTED,
     PAGE_HEIGHT,
     PAGE_WIDTH,
     KeyEntry,
@@ -31,6 +29,7 @@ from relplan.report.drawing import (
     route,
     text,
 )
+from relplan.report.palette import INK, MUTED
 
 __all__ = ["BlockLabel", "block_diagram"]
 

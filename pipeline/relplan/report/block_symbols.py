@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 from relplan.engine.structure import Network
 from relplan.report.drawing import (
-    ACCENT,
-    INK,
-    MUTED,
+    FAINT,
     PAPER,
-    WARNING,
     KeyEntry,
     Value,
     element,
@@ -20,6 +17,7 @@ from relplan.report.drawing import (
     text,
     with_tooltip,
 )
+from relplan.report.palette import ACCENT, INK, MUTED, WARNING
 from relplan.report.text_metrics import text_width, wrapped
 
 BOX_WIDTH = 110
@@ -31,7 +29,7 @@ _DETAIL_SIZE, _DETAIL_LINE = 8.5, 11
 _UNIT_WIDTH, _UNIT_HEIGHT, _UNIT_PITCH = 34, 8, 12
 _MOST_UNITS_DRAWN = 6
 
-_PLAIN: dict[str, Value] = {"fill": "#f6f8fa", "stroke": "#9aa6b2", "stroke_width": 0.8}
+_PLAIN: dict[str, Value] = {"fill": "#f6f8fa", "stroke": FAINT, "stroke_width": 0.8}
 _CHANGED: dict[str, Value] = {"fill": "#dfedf7", "stroke": ACCENT, "stroke_width": 1.8}
 _POINTER: dict[str, Value] = {"fill": PAPER, "stroke": ACCENT, "stroke_width": 1, "stroke_dasharray": "5 2"}
 

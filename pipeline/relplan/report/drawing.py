@@ -8,15 +8,11 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from relplan.report.palette import INK, MUTED, RULE
 from relplan.report.text_metrics import text_width
 
-INK = "#1b2733"
-MUTED = "#5d6b7a"
-RULE = "#d5dbe1"
-ACCENT = "#14507a"
-WARNING = "#b9770e"
-BAD = "#b3261e"
 PAPER = "#ffffff"
+FAINT = "#9aa6b2"
 
 PAGE_WIDTH = 658
 """The text column: 174 mm."""

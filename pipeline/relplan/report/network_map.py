@@ -9,13 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relplan.report.drawing import (
-    ACCENT,
-    BAD,
-    INK,
+    FAINT,
     PAGE_HEIGHT,
     PAGE_WIDTH,
     PAPER,
-    WARNING,
     KeyEntry,
     Point,
     document,
@@ -31,6 +28,7 @@ from relplan.report.drawing import (
 from relplan.report.map_geometry import Curve, link_curves, place_on_page
 from relplan.report.map_labels import Box, Space
 from relplan.report.map_layout import has_geography
+from relplan.report.palette import ACCENT, BAD, INK, WARNING
 from relplan.report.text_metrics import shortened, text_width
 
 MAX_NODE_NAMES = 90
@@ -72,9 +70,9 @@ _GRADES = (
     _Grade(0.2, BAD, 3.8, "20% or more"),
     _Grade(0.05, WARNING, 2.8, "5 to 20%"),
     _Grade(0.01, ACCENT, 1.9, "1 to 5%"),
-    _Grade(-math.inf, "#9aa6b2", 1.1, "under 1%"),
+    _Grade(-math.inf, FAINT, 1.1, "under 1%"),
 )
-_UNGRADED = _Grade(-math.inf, "#9aa6b2", 1.1, "no figure")
+_UNGRADED = _Grade(-math.inf, FAINT, 1.1, "no figure")
 
 
 def network_map(nodes: Sequence[MapNode], links: Sequence[MapLink], id_prefix: str) -> str:

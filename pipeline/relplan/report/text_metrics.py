@@ -3,8 +3,6 @@
 import re
 from functools import cache
 from importlib.resources import as_file, files
-from importlib.util import find_spec
-from pathlib import Path
 
 from fontTools.ttLib import TTFont
 
@@ -18,11 +16,6 @@ _WORD = re.compile(r"[^\s/_-]*[/_-]+\s*|[^\s/_-]+\s*")
 def _advances(bold: bool) -> dict[str, float]:
     """Each character's width in ems."""
     resource = files("relplan.templates") / "fonts" / f"RelplanSans{'-Bold' if bold else ''}.ttf"
-    if not resource.is_file():
-        resource = (
-            Path(find_spec("matplotlib").origin).parent
-            / f"mpl-data/fonts/ttf/DejaVuSans{'-Bold' if bold else ''}.ttf"
-        )  # type: ignore
     with as_file(resource) as path, TTFont(path, lazy=True) as font:
         metrics, em = font["hmtx"], font["head"].unitsPerEm
         return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
