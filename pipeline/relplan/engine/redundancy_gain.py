@@ -1,6 +1,7 @@
 """What time, structural and load redundancy each gain: the five systems of Kredentser et al."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -10,6 +11,7 @@ from relplan.engine.distributions import Distribution
 from relplan.engine.fast_repair import Figures, fast_repair
 
 System = Literal["none", "time", "structural", "structural_load", "combined"]
+RedundancyKind = Literal["time", "structural", "load"]
 
 
 class Gain(NamedTuple):
@@ -64,6 +66,12 @@ def modelled_gain(spec: BlockSpec) -> tuple[Gain, Basis] | Missing:
         return steady
     up, down = steady.availability
     return _gain(Figures(_ratio(up, steady.frequency or 0.0) if up else 0.0, down), spec), steady.basis
+
+
+def gains_by_kind(gains: Mapping[System, float]) -> dict[RedundancyKind, float]:
+    """What each kind gains by itself. Load redundancy needs spares, so it is set against hot ones."""
+    load = gains["structural_load"] / gains["structural"] if gains["structural"] < math.inf else 1.0
+    return {"time": gains["time"], "structural": gains["structural"], "load": load}
 
 
 def with_mean_repair(spec: BlockSpec, mttr: float) -> BlockSpec:

@@ -1,6 +1,7 @@
 """The profit of a pool of units against its spares (Kakubava and Gulua)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from relplan.engine.block.occupancy import Occupancy
@@ -20,6 +21,11 @@ class Activities(NamedTuple):
 
     def priced(self, rates: "Activities") -> "Activities":
         return Activities(*(count * rate for count, rate in zip(self, rates, strict=True)))
+
+
+def with_spares(spec: BlockSpec, spares: int) -> BlockSpec:
+    ((unit, _),) = spec.units
+    return replace(spec, units=((unit, spec.needed + spares),))
 
 
 def mean_counts(spec: BlockSpec, occupancy: Occupancy) -> Activities:

@@ -92,7 +92,7 @@ def _stays(rates: Floats, service: FirstRepair, watched: int, age: float = 0.0) 
         arrivals = np.arange(first, first + ARRIVALS_AT_A_TIME)
         nodes, weights = service.quadrature(age, pace, first + ARRIVALS_AT_A_TIME)
         weights = weights * service.split(age + nodes)[0]
-        expected = pace * nodes
+        expected = np.maximum(pace * nodes, 1e-300)
         log_poisson = np.outer(arrivals, np.log(expected)) - expected - special.gammaln(arrivals + 1)[:, None]
         for weight in np.exp(log_poisson) @ weights:
             stays += weight * position

@@ -27,6 +27,7 @@ from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Probability
 
 AGEING_PARTS = 16
+MIXED_AGEING_PARTS = 4
 RAREST = 1e-100
 
 FROM_MEAN_UP_TIME = Basis(
@@ -87,12 +88,23 @@ def mean_time_to_first_failure(spec: BlockSpec) -> Duration | Missing:
     """The mean of that time. With a time reserve it is the mean up time."""
     if lacking := _lacking(spec):
         return lacking
-    if spec.time_reserve == 0 and _repair_is_idle(spec):
+    if spec.time_reserve > 0:
+        return _mean_of_curve(spec)
+    if _repair_is_idle(spec):
         return unrepaired.mean_time_to_failure(spec)
-    if spec.time_reserve == 0 and _is_covered_cold_line(spec):
+    mean = _mean_with_repair(spec)
+    if isinstance(mean, Duration) and not rules.all_exponential(rules.lives(spec)):
+        never_repaired = unrepaired.mean_time_to_failure(spec)
+        if isinstance(never_repaired, Duration) and never_repaired.hours > mean.hours:
+            return replace(mean, hours=never_repaired.hours)  # Repair can only help.
+    return mean
+
+
+def _mean_with_repair(spec: BlockSpec) -> Duration | Missing:
+    if _is_covered_cold_line(spec):
         if spec.spares == spec.copies == 1 and not rules.has_common_cause(spec):
             return Duration(_cold_line_mean(spec), NUMERICAL)
-    elif spec.time_reserve == 0 and spec.copies == 1:
+    elif spec.copies == 1:
         try:
             passage = up_states(spec)
             hours = passage.mean(sum(rules.common_cause_rates(spec)))
@@ -101,6 +113,10 @@ def mean_time_to_first_failure(spec: BlockSpec) -> Duration | Missing:
         if passage.mean_is_exact and not rules.has_common_cause(spec):
             return Duration(hours, NUMERICAL)
         return Duration(hours, rules.combined(passage.basis, rules.common_cause_basis(spec)))
+    return _mean_of_curve(spec)
+
+
+def _mean_of_curve(spec: BlockSpec) -> Duration | Missing:
     curve = first_passage_curve(spec)
     if isinstance(curve, Missing):
         return curve
@@ -119,10 +135,10 @@ def _lacking(spec: BlockSpec) -> Missing | None:
 
 
 def _repair_is_idle(spec: BlockSpec) -> bool:
-    """Whether the block goes down with its first failure, or never fails. Hot fixed lives end together."""
+    """Whether the first failure at work takes the block down, or none comes. Hot fixed lives end together."""
     return (
         spec.spares == 0
-        or (spec.load_factor == 0 and rules.takeover_chance(spec).value == 0)
+        or rules.takeover_chance(spec).value == 0
         or spec.common_cause == 1
         or (spec.load_factor == len(spec.units) == 1 and rules.lives(spec)[0].family == "fixed")
         or all(life.mean == math.inf for life in rules.lives(spec))
@@ -151,7 +167,8 @@ def _own_survival(spec: BlockSpec, time: float) -> Estimate:
 def _ageing_hazard(spec: BlockSpec, time: float) -> tuple[float, Basis]:
     """Adds up the chain's hazard over the parts of the mission, at each part's own failure rates."""
     histories = [failure_intensities(life, time) for life in rules.lives(spec)]
-    edges = np.linspace(0, time, AGEING_PARTS + 1)
+    parts = AGEING_PARTS if len(spec.units) == 1 else MIXED_AGEING_PARTS
+    edges = np.linspace(0, time, parts + 1)
     rates = [
         np.diff(np.interp(edges, np.cumsum([0, *steps]), np.cumsum([0, *(steps * intensities)]))) / edges[1]
         for steps, intensities in histories
@@ -163,7 +180,7 @@ def _ageing_hazard(spec: BlockSpec, time: float) -> tuple[float, Basis]:
             for (unit, count), rate in zip(spec.units, part, strict=True)
         )
         passage = up_states(replace(spec, units=units))
-        hazard += passage.survives(time).hazard / AGEING_PARTS
+        hazard += passage.survives(time).hazard / parts
     return hazard, rules.combined(AGEING, passage.basis)
 
 

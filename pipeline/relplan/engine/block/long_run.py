@@ -16,7 +16,7 @@ from relplan.engine.block.states import Census, IdenticalRules
 from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Floats, Probability
 
-FIRST_VACANCIES = 8
+FIRST_DEPTH = 8
 
 EXPONENTIAL_LIFE = approximate("Lives are taken as exponential with the same mean.")
 EXPONENTIAL_REPAIR = approximate("Repair times are taken as exponential with the same mean.")
@@ -36,27 +36,35 @@ class Solution:
     basis: Basis
 
 
-def solve(spec: BlockSpec, most_vacant: int = FIRST_VACANCIES) -> Solution:
-    """Solves the chain, taking in more vacant positions until the deepest states no longer matter.
+def solve(spec: BlockSpec, depth: int = FIRST_DEPTH) -> Solution:
+    """Solves the chain, taking in more states until those at its edge no longer matter.
 
-    They cannot once they are rare beside the result. A long reserve can leave a result far rarer than
-    states that add nothing to it; then it is enough that twice the depth changes no digit.
+    The edge is at so many vacancies, and at so many repaired units that wait for a crew to put them in.
+    It cannot matter once it is rare beside the result. A long reserve can leave a result far rarer than
+    states that add nothing to it; then it is enough that a wider edge changes no digit.
     """
     block = MixedRules(spec) if len(spec.units) > 1 else IdenticalRules(spec)
-    shallower = None
+    bounds, narrower = [depth, depth], None
     while True:
-        states, chain = block.chain(most_vacant)
+        states, chain = block.chain(*bounds)
         census, shares = block.census(states), time_shares(chain)
-        down = census.vacant > 0
-        deepest = float(shares[census.vacant == most_vacant].sum()) if most_vacant < spec.needed else 0.0
-        if deepest <= NEGLIGIBLE * shares[down].sum():
+        down, depths = census.vacant > 0, (census.vacant, census.vacant - census.failed.sum(axis=1))
+        edges = [
+            float(shares[reached == bound].sum()) if bound < spec.needed else 0.0
+            for reached, bound in zip(depths, bounds, strict=True)
+        ]
+        allowance = NEGLIGIBLE * float(shares[down].sum())
+        if max(edges) <= allowance:
             availability, frequency = reserve.through_chain(chain, shares, down, spec.time_reserve)
             counted = availability.complement
-            settled = shallower is not None and math.isclose(counted, shallower, rel_tol=1e-11)
-            if settled or deepest <= max(NEGLIGIBLE * counted, 1e-300):
+            allowance = max(NEGLIGIBLE * counted, 1e-300)
+            if max(edges) <= allowance or (narrower and math.isclose(counted, narrower, rel_tol=1e-11)):
                 return Solution(chain, census, shares, availability, frequency, block.basis)
-            shallower = counted
-        most_vacant *= 8 if deepest > 0.1 else 2
+            narrower = counted
+        bounds = [
+            bound * (4 if edge > 0.1 else 2 if edge > allowance else 1)
+            for bound, edge in zip(bounds, edges, strict=True)
+        ]
 
 
 def by_chain(spec: BlockSpec) -> LongRun:

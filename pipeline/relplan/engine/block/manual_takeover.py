@@ -27,6 +27,8 @@ def with_any_repair(spec: BlockSpec) -> LongRun:
     """For identical units with coverage below 1."""
     solution = long_run.solve(spec)
     modelled = long_run.from_solution(spec, solution)
+    if modelled.availability.complement > 0.5:
+        return modelled
     exhausted = solution.census.failed[:, 0] > spec.spares
     automatic = replace(spec, coverage=1.0, replacement_time=None, time_reserve=0.0)
     exponential = by_count(_with_exponential_repair(automatic)).availability.complement
@@ -45,7 +47,7 @@ def with_any_repair(spec: BlockSpec) -> LongRun:
         shortage = by_count(replace(automatic, time_reserve=spec.time_reserve - delay))
         downtime += weight * chance * shortage.availability.complement
         frequency += weight * chance * shortage.frequency
-    if max(downtime, modelled.availability.complement) > 0.5:
+    if downtime > 0.5:
         return modelled
     basis = rules.combined(long_run.life_basis(spec), SPLIT_OUTAGES)
     return replace(modelled, availability=settled(1 - downtime, downtime), frequency=frequency, basis=basis)

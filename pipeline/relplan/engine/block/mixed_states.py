@@ -41,13 +41,13 @@ class MixedRules(BlockRules):
         self.has_queue = not rules.has_ample_crews(spec) and any(self.repair_rates)
         self.most_states = MOST_ORDERED_STATES if self.has_queue else MAX_MIXED_STATES
 
-    def chain(self, most_vacant: int) -> tuple[list[State], Chain]:
+    def chain(self, most_vacant: int, most_surplus: int) -> tuple[list[State], Chain]:
         try:
-            return super().chain(most_vacant)
+            return super().chain(most_vacant, most_surplus)
         except LimitError:
             if not self._forget_order():
                 raise
-        return super().chain(most_vacant)
+        return super().chain(most_vacant, most_surplus)
 
     def chain_until_down(self) -> Chain:
         try:
@@ -65,7 +65,7 @@ class MixedRules(BlockRules):
         return True
 
     def new(self) -> State:
-        return self._state([0] * len(self.counts), _first(self.spec.needed, self.counts), ())
+        return self._state([0] * len(self.counts), rules.first_listed(self.spec.needed, self.counts), ())
 
     def moves(self, state: State) -> Iterator[tuple[State, float]]:
         vacant, (at_once, missed), units = state[1], self.takeover, self._units(state)
@@ -122,7 +122,7 @@ class MixedRules(BlockRules):
         if self.has_roles:
             working, rest = [-held for held in rest[:kinds]], rest[kinds:]
         else:
-            working = _first(self.spec.needed, good)
+            working = rules.first_listed(self.spec.needed, good)
         return _Units(
             failed, working, [alive - held for alive, held in zip(good, working, strict=True)], rest
         )
@@ -136,15 +136,6 @@ class MixedRules(BlockRules):
             # No repair is ever interrupted, so those under way need no order.
             queue = (*sorted(queue[: self.crews]), *queue[self.crews :])
         return (sum(failed), self.spec.needed - sum(working), *failed, *roles, *queue)
-
-
-def _first(number: int, counts: list[int]) -> list[int]:
-    """How many come from each kind when `number` units are taken in the order listed."""
-    taken = []
-    for count in counts:
-        taken.append(min(count, number))
-        number -= taken[-1]
-    return taken
 
 
 def _plus(counts: list[int], kind: int, change: int) -> list[int]:

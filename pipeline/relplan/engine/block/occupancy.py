@@ -13,8 +13,8 @@ from relplan.engine.block.states import Census, IdenticalRules
 from relplan.engine.block.steady import lacking_for_steady_state
 from relplan.engine.probability import Floats
 
-WHOLE_CHAIN_UNITS = 40
-"""Up to so many needed units every state is solved for, however rare."""
+WHOLE_CHAIN_STATES = 2_500
+"""In a chain that cannot be larger every state is solved for, however rare."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ def occupancy(spec: BlockSpec) -> Occupancy | Missing:
     if spec.coverage == 1 and rules.lives(spec)[0].rate > 0 and (run := by_count(spec)).counts:
         states: list[State] = [(failed, max(failed - spec.spares, 0)) for failed in range(len(run.counts))]
         return Occupancy(np.array(run.counts), IdenticalRules(spec).census(states), run.basis)
-    whole = spec.needed <= WHOLE_CHAIN_UNITS
-    solution = long_run.solve(spec, spec.needed if whole else long_run.FIRST_VACANCIES)
+    whole = (spec.needed + 1) * (spec.size + 1) <= WHOLE_CHAIN_STATES
+    solution = long_run.solve(spec, spec.needed if whole else long_run.FIRST_DEPTH)
     bases = [long_run.life_basis(spec)]
     if not rules.all_exponential(rules.repairs(spec)):
         bases.append(long_run.EXPONENTIAL_REPAIR)
@@ -48,7 +48,7 @@ def occupancy(spec: BlockSpec) -> Occupancy | Missing:
 
 def transitions(spec: BlockSpec) -> list[tuple[tuple[int, int], tuple[int, int], float]]:
     """Each move of a small block's chain: from (vacant, failed), to (vacant, failed), and its rate."""
-    states, chain = IdenticalRules(spec).chain(spec.needed)
+    states, chain = IdenticalRules(spec).chain(spec.needed, spec.needed)
     names = [(vacant, failed) for failed, vacant in states]
     moves = zip(chain.sources, chain.targets, chain.rates.tolist(), strict=True)
     return sorted((names[source], names[target], rate) for source, target, rate in moves)

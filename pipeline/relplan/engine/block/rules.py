@@ -105,6 +105,15 @@ def failure_rates(spec: BlockSpec, states: int) -> list[float]:
     ]
 
 
+def first_listed(number: int, counts: list[int]) -> list[int]:
+    """How many come from each kind when `number` units are taken in the order listed."""
+    taken = []
+    for count in counts:
+        taken.append(min(count, number))
+        number -= taken[-1]
+    return taken
+
+
 def has_common_cause(spec: BlockSpec) -> bool:
     return spec.common_cause > 0 and spec.spares > 0
 

@@ -53,11 +53,14 @@ class BlockRules(ABC):
     @abstractmethod
     def census(self, states: list[State]) -> Census: ...
 
-    def chain(self, most_vacant: int) -> tuple[list[State], Chain]:
-        """The chain from new, less the states with more than so many vacant positions."""
+    def chain(self, most_vacant: int, most_surplus: int) -> tuple[list[State], Chain]:
+        """The chain from new, cut off at so many vacancies in all, and beyond the failed units."""
 
         def shallow(state: State) -> Iterator[tuple[State, float]]:
-            return (move for move in self.moves(state) if move[0][1] <= most_vacant)
+            for move in self.moves(state):
+                failed, vacant = move[0][:2]
+                if vacant <= most_vacant and vacant - failed <= most_surplus:
+                    yield move
 
         return explore(self.new(), shallow, self.most_states)
 
@@ -76,10 +79,10 @@ class IdenticalRules(BlockRules):
     def new(self) -> State:
         return (0, 0)
 
-    def chain(self, most_vacant: int) -> tuple[list[State], Chain]:
+    def chain(self, most_vacant: int, most_surplus: int) -> tuple[list[State], Chain]:
         if self.takeover.complement > 0 and not self.spec.stops_when_down:
             check_states((min(most_vacant, self.spec.needed) + 1) * (self.spares + 1), self.most_states)
-        return super().chain(most_vacant)
+        return super().chain(most_vacant, most_surplus)
 
     def moves(self, state: State) -> Iterator[tuple[State, float]]:
         failed, vacant = state

@@ -11,6 +11,7 @@ from relplan.engine.block.results import Split
 from relplan.engine.probability import Floats
 
 MAX_DENSE_STATES = 1_000
+MAX_SQUARED_STATES = 1_600
 MAX_STEPPING_WORK = 1_500_000_000
 """Jumps of the uniformised chain times its transitions."""
 
@@ -31,11 +32,15 @@ def evolve(chain: Chain, start: Floats, time: float) -> tuple[Floats, float]:
     squarings = math.ceil(math.log2(4 * max(jumps, chain.size)))
     stepping_work = steps * (len(chain.rates) + chain.size + CALL_OVERHEAD)
     squaring_work = (squarings + SERIES_TERMS) * (chain.size**3 / 100 + CALL_OVERHEAD)
-    if chain.size <= MAX_DENSE_STATES and squaring_work < stepping_work:
+    if chain.size <= MAX_SQUARED_STATES and squaring_work < stepping_work:
         matrix = _short_step(chain, np.eye(chain.size + 1), np.array([math.ldexp(time, -squarings)]))
-        for _ in range(squarings):
+        # The last squarings cost more than multiplying the vector again and again.
+        saved = min(squarings, (chain.size // 16).bit_length())
+        for _ in range(squarings - saved):
             matrix = _squared(matrix)
-        ended = start @ matrix[:-1]
+        ended = np.append(start, 0)
+        for _ in range(2**saved):
+            ended = ended @ matrix
         return ended[:-1], float(ended[-1])
     if stepping_work > MAX_STEPPING_WORK:
         raise LimitError(

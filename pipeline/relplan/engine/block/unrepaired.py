@@ -31,8 +31,8 @@ def mission_reliability(spec: BlockSpec, mission_time: float | None) -> Estimate
         if unit.reliability is None and mission_time is None:
             return rules.NO_MISSION_TIME
     time = 1.0 if mission_time is None else mission_time
-    own = rules.without_common_cause(spec)
-    if spec.spares == 0 or (spec.load_factor == 1 and not _order_matters(spec)):
+    own = _own_units(spec)
+    if own.spares == 0 or (own.load_factor == 1 and not _order_matters(own)):
         one = Estimate(depletion.hot_survival(own, [_lasts(unit, time) for unit, _ in own.units]))
     elif (hazard := _plain_hazard(own, time)) is not None:
         one = Estimate(depletion.standby_survival(own, hazard))
@@ -52,7 +52,7 @@ def survival_curve(spec: BlockSpec) -> SurvivalCurve | Missing:
     rules.check_size(spec)
     if any(unit.life is None for unit, _ in spec.units):
         return rules.NO_LIFE
-    return whole_block(_own_curve(rules.without_common_cause(spec)), spec)
+    return whole_block(_own_curve(_own_units(spec)), spec)
 
 
 def mean_time_to_failure(spec: BlockSpec) -> Duration | Missing:
@@ -91,10 +91,20 @@ def _closed_form_mean(spec: BlockSpec) -> float | None:
 
 @lru_cache(maxsize=4096)
 def _integrated_mean(spec: BlockSpec) -> Duration:
-    curve = whole_block(_own_curve(rules.without_common_cause(spec)), spec)
+    curve = whole_block(_own_curve(_own_units(spec)), spec)
     if curve.rate is not None:
         return Duration(curve.scale, curve.basis)
     return Duration(mean_life(lambda times: curve(times)[0], [curve]), rules.combined(curve.basis, NUMERICAL))
+
+
+def _own_units(spec: BlockSpec) -> BlockSpec:
+    """The block without its common cause, and without spares that can never take over in time."""
+    own = rules.without_common_cause(spec)
+    if spec.spares == 0 or rules.takeover_chance(spec).value > 0:
+        return own
+    at_work = rules.first_listed(spec.needed, [count for _, count in own.units])
+    units = tuple((unit, count) for (unit, _), count in zip(own.units, at_work, strict=True) if count)
+    return replace(own, units=units)
 
 
 def _lasts(unit: Unit, time: float) -> Probability:

@@ -1,0 +1,246 @@
+"""The spare_economics stage: the number of spares at which a pool of units earns most."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from relplan.engine.basis import Missing
+from relplan.engine.block import BlockSpec, rules
+from relplan.engine.block.occupancy import Occupancy, occupancy
+from relplan.engine.block.steady import lacking_for_steady_state
+from relplan.engine.spare_profit import Activities, mean_counts, most_profitable, profit, with_spares
+from relplan.scenario.base import Options
+from relplan.scenario.block import SpareRange
+from relplan.scenario.design import Design
+from relplan.scenario.fields import BlockName, MoneyFlow
+from relplan.scenario.hints import listed, quoted
+from relplan.stages.interface import Context, Stage
+from relplan.stages.result import CostPerHour, ForReport, Fraction, Record, Result
+from relplan.stages.studied_block import described, studied_block
+
+MAX_SPARE_COUNTS = 2_000
+MAX_TOTAL_STATES = 5_000_000
+"""The largest chain's states times the number of counts."""
+
+OPEN_RANGE = 50
+PAST_THE_BEST = 3
+"""Without a max, the search ends so many counts past the best, or OPEN_RANGE past min."""
+
+LISTED_STATES = 20_000
+"""In all rows together; each row keeps its likeliest."""
+
+
+class Income(Options):
+    """What one unit earns, as money flows. One that is left out is nothing."""
+
+    working: MoneyFlow = 0.0
+    """A unit at work."""
+    standby: MoneyFlow = 0.0
+    """A good unit that waits."""
+
+
+class Costs(Options):
+    """What one unit or crew costs, as money flows. One that is left out is nothing."""
+
+    working: MoneyFlow = 0.0
+    """A unit at work."""
+    standby: MoneyFlow = 0.0
+    """A good unit that waits."""
+    failed: MoneyFlow = 0.0
+    """A failed unit, in repair or waiting for it."""
+    repairing: MoneyFlow = 0.0
+    """A crew that repairs."""
+    replacing: MoneyFlow = 0.0
+    """A crew that puts a spare in."""
+    idle: MoneyFlow = 0.0
+    """A crew with nothing to do."""
+
+
+class SpareEconomicsOptions(Options):
+    """Profit against the number of spares, when every unit at work earns by itself."""
+
+    block: BlockName | None = None
+    """The block to study; not needed if there is only one."""
+    spares: SpareRange = Field(default_factory=SpareRange)
+    """The counts to try. Without max, the search goes on until profit falls."""
+    income: Income = Field(default_factory=Income)
+    """What a unit earns."""
+    costs: Costs = Field(default_factory=Costs)
+    """What a unit or a crew costs."""
+
+
+class StateShare(Record):
+    """One state of one copy of the block."""
+
+    vacant: int
+    """Working positions without a unit."""
+    failed: int
+    """Units in repair or waiting for it."""
+    probability: Fraction
+    """The long-run share of time in this state."""
+
+
+class ProfitRow(Record):
+    """The pool with one count of spares. Counts and money are for all copies together."""
+
+    spares: int
+    """Spares in each copy."""
+    profit: CostPerHour
+    """Income less costs, an hour."""
+    income: dict[str, CostPerHour]
+    """What each kind of income brings, an hour."""
+    costs: dict[str, CostPerHour]
+    """What each kind of cost takes, an hour."""
+    mean_working: float
+    """Units at work, on average."""
+    mean_standby: float
+    """Good units that wait."""
+    mean_failed: float
+    """Failed units."""
+    crews_repairing: float
+    """Crews that repair."""
+    crews_replacing: float
+    """Crews that put a spare in."""
+    crews_idle: float
+    """Crews with nothing to do; none if crews are unlimited."""
+    states: list[StateShare]
+    """By vacancies, then by failed units. Of a large chain, the likeliest."""
+    other_states: Fraction
+    """The share of time in states that are not listed."""
+
+
+class SpareEconomics(Result):
+    """Profit for each count of spares, and the best count."""
+
+    block: str
+    """The block that was studied."""
+    rows: list[ProfitRow]
+    """One for each count, the fewest first."""
+    best_spares: int
+    """The count with the greatest profit; of equals, the fewest."""
+    best_profit: CostPerHour
+    """Its profit an hour."""
+    best_at_limit: bool
+    """True if the best count is only the end of the range, so that one beyond may earn more."""
+    spec: ForReport[BlockSpec]
+
+
+def spare_economics(options: SpareEconomicsOptions, context: Context) -> SpareEconomics:
+    name, spec = _inputs(options, context)
+    fewest, most = options.spares.min, options.spares.max
+    counts = range(fewest, (fewest + OPEN_RANGE if most is None else most) + 1)
+    # The largest chain comes first, so that a range that is too long is refused before its work.
+    largest = None if most is None else _solved(spec, most)
+    if largest and spec.coverage < 1 and len(largest.shares) * len(counts) > MAX_TOTAL_STATES:
+        raise context.refuse(
+            f"{len(counts):,} chains of up to {len(largest.shares):,} states are past the limit of "
+            f"{MAX_TOTAL_STATES:,} states. Narrow the range with min and max.",
+            "spares",
+        )
+    rows, bases = [], []
+    for spares in counts:
+        found = largest if largest and spares == most else _solved(spec, spares)
+        rows.append(_row(with_spares(spec, spares), found, options, LISTED_STATES // len(counts)))
+        bases.append(found.basis)
+        context.progress(len(rows) / len(counts))
+        if most is None and most_profitable([row.profit for row in rows]) < len(rows) - PAST_THE_BEST:
+            break
+    best = rows[most_profitable([row.profit for row in rows])]
+    at_limit = best is rows[-1] or (best is rows[0] and fewest > 0)
+    if at_limit:
+        beyond = "More" if best is rows[-1] else "Fewer"
+        context.warn(
+            f"The best count, {best.spares}, is only the end of the range. {beyond} spares may earn more.",
+            "spares",
+        )
+    context.hand_on(_design_with(context.design, name, best.spares))
+    return SpareEconomics(
+        block=name,
+        rows=rows,
+        best_spares=best.spares,
+        best_profit=best.profit,
+        best_at_limit=at_limit,
+        spec=spec,
+        **described(dict.fromkeys(("rows", "best_spares", "best_profit"), rules.combined(*bases))),
+    )
+
+
+def _inputs(options: SpareEconomicsOptions, context: Context) -> tuple[str, BlockSpec]:
+    name, spec = studied_block(options.block, context)
+    if lacking := lacking_for_steady_state(spec):
+        raise context.refuse(f"{quoted(name)} has no steady state. {lacking.reason}", "block")
+    if not any((*dict(options.income).values(), *dict(options.costs).values())):
+        raise context.refuse("Give income, costs or both, as in income: {working: 50 /h}.")
+    if (options.spares.max or 0) - options.spares.min >= MAX_SPARE_COUNTS:
+        raise context.refuse(
+            f"The range is past the limit of {MAX_SPARE_COUNTS:,} counts. Narrow it with min and max.",
+            "spares",
+        )
+    if spec.crews is None and options.costs.idle:
+        context.warn(
+            f"{quoted(name)} has unlimited crews, so none is counted idle. Give it crews to pay for them.",
+            "costs",
+            "idle",
+        )
+    if unused := [key for key in ("time_reserve", "switchover", "common_cause") if getattr(spec, key)]:
+        context.warn(
+            f"Profit leaves out the {listed(unused)} of {quoted(name)}: "
+            "units fail one at a time, and each earns whenever it is at work.",
+            "block",
+        )
+    return name, spec
+
+
+def _solved(spec: BlockSpec, spares: int) -> Occupancy:
+    found = occupancy(with_spares(spec, spares))
+    assert not isinstance(found, Missing)
+    return found
+
+
+def _row(spec: BlockSpec, found: Occupancy, options: SpareEconomicsOptions, most_states: int) -> ProfitRow:
+    counts = mean_counts(spec, found)
+    income, costs = Activities(**dict(options.income)), Activities(**dict(options.costs))
+    vacant, failed = found.census.vacant.astype(int), found.census.failed[:, 0].astype(int)
+    # Single precision, so that last bits do not decide which states are listed.
+    likeliest = np.argsort(-found.shares.astype(np.float32), kind="stable")
+    shown = sorted(likeliest[:most_states], key=lambda state: (vacant[state], failed[state]))
+    earned = counts.priced(income)
+    return ProfitRow(
+        spares=spec.spares,
+        profit=profit(counts, income, costs),
+        income={"working": earned.working, "standby": earned.standby},
+        costs=counts.priced(costs)._asdict(),
+        mean_working=counts.working,
+        mean_standby=counts.standby,
+        mean_failed=counts.failed,
+        crews_repairing=counts.repairing,
+        crews_replacing=counts.replacing,
+        crews_idle=counts.idle,
+        states=[
+            StateShare(vacant=vacant[state], failed=failed[state], probability=found.shares[state])
+            for state in shown
+        ],
+        other_states=math.fsum(found.shares[likeliest[most_states:]]),
+    )
+
+
+def _design_with(design: Design, name: str, spares: int) -> Design:
+    block = design.block_named(name)
+    ((kind, _, _),) = block.parts(design.components)
+    changes = {"spares": spares} if block.units is None else {"component": kind, "spares": spares}
+    if name in design.unused_blocks:
+        return replace(design, unused_blocks={**design.unused_blocks, name: block.with_settings(changes)})
+    return design.with_blocks({name: block.with_settings(changes)})
+
+
+STAGE = Stage(
+    "spare_economics",
+    SpareEconomicsOptions,
+    SpareEconomics,
+    spare_economics,
+    title="The most profitable number of spares",
+    summary="How many spares earn most, when every working unit brings income and crews cost money?",
+    check=_inputs,
+)
