@@ -1,1 +1,72 @@
-"""Reliability planning from a YAML scenario to a report that an auditor can rebuild."""
+"""Reliability planning, from a YAML scenario to a report that an auditor can rebuild.
+
+The public interface is `__all__` and nothing else.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from relplan.errors import InputError, PluginError, Problem, RelplanError, SetupError
+
+if TYPE_CHECKING:
+    from relplan.api import load, render, run, verify
+    from relplan.report.verification import Verification
+    from relplan.scenario.base import Options
+    from relplan.scenario.design import Design
+    from relplan.scenario.fields import Chance, Money, Rate, Time
+    from relplan.stages.analyses import Scenario
+    from relplan.stages.interface import Context, Stage
+    from relplan.stages.requirements import Verdict
+    from relplan.stages.result import Kind, Result
+    from relplan.stages.results import Results
+
+__all__ = [
+    "Chance",
+    "Context",
+    "Design",
+    "InputError",
+    "Kind",
+    "Money",
+    "Options",
+    "PluginError",
+    "Problem",
+    "Rate",
+    "RelplanError",
+    "Result",
+    "Results",
+    "Scenario",
+    "SetupError",
+    "Stage",
+    "Time",
+    "Verdict",
+    "Verification",
+    "load",
+    "render",
+    "run",
+    "verify",
+]
+
+_HOMES = {
+    "api": ("load", "render", "run", "verify"),
+    "report.verification": ("Verification",),
+    "scenario.base": ("Options",),
+    "scenario.design": ("Design",),
+    "scenario.fields": ("Chance", "Money", "Rate", "Time"),
+    "stages.analyses": ("Scenario",),
+    "stages.interface": ("Context", "Stage"),
+    "stages.requirements": ("Verdict",),
+    "stages.result": ("Kind", "Result"),
+    "stages.results": ("Results",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Imported on first use, so that `relplan --help` starts at once."""
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"relplan.{module}"), name)
+        raise AttributeError(f"module 'relplan' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

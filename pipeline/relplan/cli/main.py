@@ -1,18 +1,164 @@
+"""The command line. Each command imports what it needs, so that none waits for another's libraries."""
+
+import os
+import signal
 import sys
 from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from relplan.cli import terminal
+from relplan.cli.faults import explained
+from relplan.errors import InputError, Problem
+
+app = typer.Typer(
+    help="Plan the reliability of a technical system, from a YAML scenario to a report.",
+    epilog="Exit status: 0 all holds; 1 a requirement is missed or a report does not verify; 2 bad input; "
+    "3 the environment or an internal fault.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Scenarios = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Scenario files, or folders of them.")
+]
+AllowRead = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="DIR", help="Let scenarios read this folder too, outside their git work tree."),
+]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        terminal.say(f"relplan {version('relplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    files: Scenarios,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write to DIR/<file stem>/. Default: reports.")
+    ] = None,
+    format: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help="Any of pdf,html,json,md,junit. Default: pdf,html,json."),
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the results, and write nothing.")] = False,
+    revision: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Record this, such as a commit.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, metavar="N", help="Scenarios to run at once.")] = None,
+    templates: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A house style: partials, CSS, logo.")
+    ] = None,
+    allow_read: AllowRead = None,
+) -> None:
+    """Run scenarios and write their reports."""
+    from relplan.cli import running
+
+    if json and (out or format or templates):
+        raise InputError(
+            [Problem("--json writes nothing, so it cannot go with --out, --format or --templates.")]
+        )
+    if json:
+        raise typer.Exit(running.print_json(files, revision, allow_read or []))
+    folder, formats = out or Path("reports"), format or ["pdf,html,json"]
+    raise typer.Exit(
+        running.write_reports(files, folder, formats, revision, jobs, templates, allow_read or [])
+    )
+
+
+@app.command()
+def check(files: Scenarios, allow_read: AllowRead = None) -> None:
+    """Validate scenarios, and write nothing."""
+    from relplan.cli import running
+
+    raise typer.Exit(running.check_files(files, allow_read or []))
+
+
+@app.command()
+def verify(report: Annotated[Path, typer.Argument(metavar="REPORT.pdf")]) -> None:
+    """Rebuild a report from what it carries, and compare."""
+    from relplan.cli import auditing
+
+    raise typer.Exit(auditing.verify(report))
+
+
+@app.command()
+def diff(
+    old: Annotated[
+        str, typer.Argument(metavar="OLD", help="A scenario, results.json, report.pdf or GITREF:path.")
+    ],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="The same.")],
+    format: Annotated[
+        str, typer.Option(metavar="text|md", help="md is Markdown, for a pull request.")
+    ] = "text",
+    allow_read: AllowRead = None,
+) -> None:
+    """Show what changed in inputs, design, measures and verdicts."""
+    from relplan.cli import auditing
+
+    auditing.diff(old, new, format, allow_read or [])
+
+
+@app.command()
+def new(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[EXAMPLE] FILE", help="Leave out to list the examples.")
+    ] = None,
+) -> None:
+    """Write a commented scenario to start from."""
+    from relplan.cli import starting
+
+    starting.new(names or [])
+
+
+@app.command()
+def schema(
+    results: Annotated[bool, typer.Option("--results", help="The schema of results.json instead.")] = False,
+) -> None:
+    """Print the JSON Schema of scenarios."""
+    from relplan.stages.schema import results_schema, scenario_schema, schema_text
+
+    terminal.write_out(schema_text(results_schema() if results else scenario_schema()).encode())
+
+
+@app.command()
+def stages() -> None:
+    """List the installed stages."""
+    from relplan.cli import starting
+
+    raise typer.Exit(starting.list_stages())
 
 
 def main() -> None:
-    from relplan.errors import InputError
-    from relplan.scenario.files import files_on_disk
-    from relplan.stages.analyses import read_scenario
-    from relplan.stages.runner import run_scenario
-
+    # Sums taken by several threads differ in their last bits with the number of cores.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    # Unwinding removes half-written files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        results = run_scenario(read_scenario(files_on_disk(Path(sys.argv[2]))))
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
-    print(*results.warnings, sep="\n", file=sys.stderr)
-    print(results.to_json())
-    sys.exit(0 if results.passed else 1)
+        app(prog_name="relplan")
+    except Exception as error:
+        status, problems = explained(error)
+        terminal.report(problems, "error")
+        sys.exit(status)

@@ -99,9 +99,13 @@ def money(value: float | Decimal | None, currency: str | None) -> str:
     return NOT_AVAILABLE if value is None else with_unit(amount(value), currency or NO_CURRENCY)
 
 
-def estimated_money(value: float | None, currency: str | None) -> str:
+def estimated_amount(value: float | None) -> str:
     """For an expected cost, where cents would claim too much."""
-    return money(value if value is None or abs(value) < 1000 else round(rounded(value)), currency)
+    return amount(round(rounded(value))) if value is not None and 1000 <= abs(value) < 1e15 else number(value)
+
+
+def estimated_money(value: float | None, currency: str | None) -> str:
+    return NOT_AVAILABLE if value is None else with_unit(estimated_amount(value), currency or NO_CURRENCY)
 
 
 def in_currency(heading: str, currency: str | None) -> str:

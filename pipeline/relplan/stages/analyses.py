@@ -70,6 +70,10 @@ class Scenario:
         return self._system.settings.title or self._reading.files.scenario
 
     @property
+    def currency(self) -> str | None:
+        return self._system.settings.currency
+
+    @property
     def design(self) -> Design:
         """The system as written."""
         return self._system.design

@@ -45,22 +45,20 @@ def digests(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
 
 
-@cache
-def installed_versions() -> dict[str, str]:
+def installed_version(package: str) -> str:
     from importlib.metadata import PackageNotFoundError, version
 
-    def installed(name: str) -> str:
-        try:
-            return version(name)
-        except PackageNotFoundError:
-            return "not installed"
+    try:
+        return version(package)
+    except (PackageNotFoundError, ValueError):
+        return "not installed"
 
+
+@cache
+def installed_versions() -> dict[str, str]:
     python = f"{sys.version_info.major}.{sys.version_info.minor}"
-    return {
-        "relplan": installed("relplan"),
-        "python": python,
-        **{name: installed(name) for name in _LIBRARIES},
-    }
+    libraries = {name: installed_version(name) for name in _LIBRARIES}
+    return {"relplan": installed_version("relplan"), "python": python, **libraries}
 
 
 def provenance_of(

@@ -13,7 +13,7 @@ from relplan.scenario import fields
 from relplan.scenario.base import Fault, Options
 from relplan.scenario.located import DoubtfulText
 from relplan.stages.interface import Conclusion
-from relplan.stages.result import Interval, KindName, Record, Result
+from relplan.stages.result import ForReport, Interval, KindName, Record, Result
 from relplan.stages.result_keys import ResultKey
 
 T = TypeVar("T")
@@ -76,6 +76,8 @@ class Verdict(Record):
     """The least that passes."""
     max: float | None = None
     """The most that passes."""
+    min_complement: ForReport[float | None] = None
+    max_complement: ForReport[float | None] = None
     value: float | None = None
     """The figure that was judged; of an interval, its less favourable end."""
     complement: float | None = None
@@ -125,6 +127,8 @@ def unjudged(analysis: str, key: ResultKey, bounds: Bounds, finding: str = "") -
         kind=key.kind.name,
         min=None if bounds.min is None else _plain(bounds.min),
         max=None if bounds.max is None else _plain(bounds.max),
+        min_complement=getattr(bounds.min, "complement", None),
+        max_complement=getattr(bounds.max, "complement", None),
         finding=finding,
     )
 

@@ -30,6 +30,8 @@ class Outcome:
     next_design: Design | None
     """The one that it handed on."""
     currency: str | None
+    position: int
+    """Its place among the analyses, from 1."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Results:
             {
                 "relplan": RESULTS_FORMAT,
                 "title": self.scenario.title,
-                "currency": self.scenario._system.settings.currency,
+                "currency": self.scenario.currency,
                 "provenance": self.provenance.model_dump(),
                 "passed": self.passed,
                 "requirements": [verdict.model_dump() for verdict in self.requirements],

@@ -93,7 +93,12 @@ class _Run:
         if self.reading.problems:
             raise self.reading.error()
         self.outcomes[analysis.id] = Outcome(
-            analysis, result, design, context._effects.design, context.currency
+            analysis,
+            result,
+            design,
+            context._effects.design,
+            context.currency,
+            len(self.outcomes) + len(self.skipped) + 1,
         )
         for suffix, text in context._effects.files.items():
             self._keep_file(f"{analysis.id}-{suffix}", text)

@@ -1,0 +1,140 @@
+"""Runs scenarios to their reports, one after another or side by side."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from urllib.parse import quote
+
+from relplan import api
+from relplan.cli.faults import Status, explained
+from relplan.cli.outputs import replace_files
+from relplan.errors import InputError, Problem
+from relplan.report.findings import findings, lead
+from relplan.report.index import IndexEntry
+from relplan.report.rendering import FILE_NAMES, Format, Rendering
+from relplan.report.verdicts import VerdictText, overall, verdict_texts
+from relplan.scenario.hints import listed
+from relplan.stages.results import Results
+
+
+@dataclass(frozen=True)
+class Job:
+    file: Path
+    folder: Path
+    formats: Sequence[Format]
+    revision: str | None
+    allow_read: Sequence[Path]
+    templates: Path | None
+    house_style: Mapping[str, bytes]
+
+
+@dataclass(frozen=True)
+class Done:
+    """Plain data, so that it can come back from another process."""
+
+    job: Job
+    status: Status
+    errors: Sequence[Problem] = ()
+    warnings: Sequence[Problem] = ()
+    missed: Sequence[Problem] = ()
+    title: str = ""
+    overall: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    lead: str = ""
+    verdicts: Sequence[VerdictText] = ()
+    written: Sequence[str] = ()
+
+    def index_entry(self) -> IndexEntry:
+        file = self.job.file.name
+        if self.errors:
+            lines = [str(replace(error, file=Path(error.file).name)) for error in self.errors[:5]]
+            return IndexEntry(
+                file, self.job.folder.name, "No report: the scenario could not be run.", "bad", lines
+            )
+        links = {name: quote(f"{self.job.folder.name}/{name}") for name in self.written}
+        tone = "bad" if self.status else "good" if self.verdicts else "muted"
+        return IndexEntry(file, self.title, self.overall, tone, [self.answers[self.lead]], links)
+
+
+def run_jobs(jobs: Sequence[Job], workers: int) -> Iterator[Done]:
+    """In the order given. A worker that dies takes only its own scenario with it."""
+    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures.process import BrokenProcessPool
+    from multiprocessing import get_context
+
+    waiting = list(jobs)
+    while waiting:
+        pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+        try:
+            for done in pool.map(run_job, list(waiting)):
+                waiting.pop(0)
+                yield done
+        except BrokenProcessPool:
+            if workers == 1:
+                job = waiting.pop(0)
+                yield Done(
+                    job,
+                    Status.FAULT,
+                    [Problem("The process died, perhaps for lack of memory.", str(job.file))],
+                )
+            workers = 1
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def run_job(job: Job, progress: Callable[[str, float], None] | None = None) -> Done:
+    try:
+        return _run(job, progress)
+    except Exception as error:
+        return Done(job, *explained(error, str(job.file)))
+
+
+def shown_warnings(results: Results) -> list[Problem]:
+    files = results.scenario._reading.files
+    return [replace(warning, file=files.shown(warning.file)) for warning in results.warnings]
+
+
+def missed_requirements(results: Results) -> list[Problem]:
+    """Each at the line that asks for it."""
+    missed, files = [], results.scenario._reading.files
+    for verdict, text in zip(results.requirements, verdict_texts(results), strict=True):
+        if not verdict.passed:
+            analysis = results.scenario._analyses[verdict.analysis]
+            stated = (it.locator for it in analysis.requirements if str(it.key) == verdict.key)
+            message = f"Not met: {text.requirement.rstrip('.')}. {text.found if verdict.value is None else f'Found {text.found}.'}"
+            problem = next(stated, analysis.locator).problem(message.strip(), at_key=True)
+            missed.append(replace(problem, file=files.shown(problem.file)))
+    return missed
+
+
+def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
+    results = api.run(api.load(job.file, allow_read=job.allow_read), revision=job.revision, progress=progress)
+    rendering, warnings = Rendering(results, job.house_style), shown_warnings(results)
+    try:
+        contents = {FILE_NAMES[format]: rendering.content(format) for format in job.formats}
+    except InputError as error:
+        raise InputError(
+            replace(it, file=str((job.templates or Path()) / it.file)) for it in error.problems
+        ) from None
+    contents |= {name: text.encode() for name, text in results.files.items()}
+    if "pdf" in job.formats and (lacking := rendering.lacking_characters()):
+        cause = f"The PDF's font lacks {listed(lacking)}, so it shows their code points. Add a font with --templates."
+        warnings.append(Problem(cause, str(job.file)))
+    found = findings(results)
+    replace_files(job.folder, contents)
+    if stale := [
+        name for name in FILE_NAMES.values() if name not in contents and (job.folder / name).exists()
+    ]:
+        warnings.append(Problem(f"This still holds {listed(stale)} from an earlier run.", str(job.folder)))
+    return Done(
+        job,
+        Status.HOLDS if results.passed else Status.MISSED,
+        warnings=warnings,
+        missed=missed_requirements(results),
+        title=results.scenario.title,
+        overall=overall(results),
+        answers={finding.id: " ".join(finding.summary.sentences) for finding in found},
+        lead=lead(found).id,
+        verdicts=verdict_texts(results),
+        written=list(contents),
+    )

@@ -1,0 +1,171 @@
+"""Gathers everything that the report's templates print."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup
+
+from relplan.errors import Problem
+from relplan.report import formats
+from relplan.report.bill import bill_of_materials
+from relplan.report.elements import Figure, Section, Table, table
+from relplan.report.findings import Finding, findings, lead, section_of
+from relplan.report.formulas import typeset
+from relplan.report.inputs import input_tables
+from relplan.report.manifest import Manifest
+from relplan.report.system_drawings import changed_blocks, diagram, maps
+from relplan.report.verdicts import VerdictText, overall, verdict_texts
+from relplan.scenario.design import Design
+from relplan.stages.registry import BUILT_IN
+from relplan.stages.results import Outcome, Results
+
+_MOST_WARNINGS = 100
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One analysis. `result` and `options` are None if it did not run."""
+
+    finding: Finding
+    anchor: str
+    stage: str
+    description: str | None
+    design_from: str | None
+    view: object
+    result: object
+    options: object
+
+
+@dataclass(frozen=True)
+class SetFormula:
+    name: str
+    picture: Markup
+    explanation: str
+
+
+@dataclass(frozen=True)
+class Document:
+    """The templates' `report`."""
+
+    title: str
+    description: str | None
+    control: dict[str, str]
+    currency: str | None
+    passed: bool
+    overall: str
+    verdicts: list[VerdictText]
+    lead: Finding
+    other_findings: list[Finding]
+    warnings: list[Problem]
+    warning_count: int
+    system: str
+    drawings: list[Figure]
+    chapters: list[Chapter]
+    bills: list[Table]
+    inputs: list[Table]
+    assumptions: list[str]
+    formulas: list[SetFormula]
+    manifest: Manifest
+
+
+def document_of(results: Results, manifest: Manifest) -> Document:
+    settings, design = results.scenario._system.settings, results.scenario.design
+    found = findings(results)
+    first = lead(found)
+    sections = {name: section_of(outcome) for name, outcome in results._outcomes.items()}
+    formulas = {formula.name: formula for section in sections.values() for formula in section.formulas}
+    control = {
+        "Document": settings.document.id,
+        "Revision": settings.document.revision,
+        "Date": settings.document.date,
+        "Prepared by": settings.document.author,
+        "Scenario": manifest.scenario,
+    }
+    return Document(
+        title=results.scenario.title,
+        description=settings.description,
+        control={name: text for name, text in control.items() if text},
+        currency=settings.currency,
+        passed=results.passed,
+        overall=overall(results),
+        verdicts=verdict_texts(results),
+        lead=first,
+        other_findings=[it for it in found if it is not first and it.summary.sentences],
+        warnings=list(results.warnings[:_MOST_WARNINGS]),
+        warning_count=len(results.warnings),
+        system=_system_sentence(design),
+        drawings=list(_drawings(results, sections)),
+        chapters=[
+            _chapter(results, it, index, sections.get(it.id)) for index, it in enumerate(found, start=1)
+        ],
+        bills=_bills(results),
+        inputs=input_tables(results),
+        assumptions=list(dict.fromkeys(text for it in sections.values() for text in it.assumptions)),
+        formulas=[SetFormula(it.name, typeset(it.latex), it.explanation) for it in formulas.values()],
+        manifest=manifest,
+    )
+
+
+def _chapter(results: Results, finding: Finding, position: int, section: Section | None) -> Chapter:
+    analysis, outcome = results.scenario._analyses[finding.id], results._outcomes.get(finding.id)
+    view = section and section.content
+    if outcome and analysis.stage.name not in BUILT_IN:
+        view = table("Results", ["Result", "Value"], _flattened(outcome.result.model_dump()))
+    return Chapter(
+        finding,
+        f"analysis-{position}",
+        analysis.stage.name,
+        analysis.description,
+        analysis.design_from,
+        view,
+        outcome and outcome.result,
+        outcome and analysis.options,
+    )
+
+
+def _flattened(value: Any, key: str = "") -> Iterator[list[str]]:
+    """A plugin's result as rows, for one that brings no template."""
+    if isinstance(value, dict | list | tuple):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flattened(inner, f"{key}.{name}" if key else str(name))
+    else:
+        yield [key, formats.number(value, 6) if value is None or isinstance(value, float) else str(value)]
+
+
+def _system_sentence(design: Design) -> str:
+    if not design.blocks:
+        return ""
+    units = sum(block.size * block.copies for block in design.blocks.values())
+    spares = units - sum(block.needed * block.copies for block in design.blocks.values())
+    return (
+        f"As described, the system has {formats.count(len(design.blocks), 'block')} with "
+        f"{formats.count(units, 'unit')} in all, {formats.count(spares) if spares else 'none'} of them spare."
+    )
+
+
+def _redesigns(results: Results) -> Iterator[tuple[Outcome, Design]]:
+    for outcome in results._outcomes.values():
+        if outcome.next_design and changed_blocks(outcome.design, outcome.next_design):
+            yield outcome, outcome.next_design
+
+
+def _drawings(results: Results, sections: dict[str, Section]) -> Iterator[Figure]:
+    design = results.scenario.design
+    before = diagram(design, "Block diagram, as described", "before")
+    yield from before
+    # An evaluation draws the same network in colour; a plain one is shown only if nothing else would be.
+    if not before or not any(getattr(section.content, "maps", None) for section in sections.values()):
+        yield from maps(design, "The network", "network")
+    for outcome, chosen in _redesigns(results):
+        caption = f"Block diagram, as chosen by “{outcome.analysis.id}”"
+        yield from diagram(chosen, caption, f"after{outcome.position}", outcome.design)
+
+
+def _bills(results: Results) -> list[Table]:
+    design, currency = results.scenario.design, results.scenario.currency
+    chosen = [
+        bill_of_materials(after, f"The design chosen by “{outcome.analysis.id}”", currency, outcome.design)
+        for outcome, after in _redesigns(results)
+    ]
+    return chosen or ([bill_of_materials(design, "The system as described", currency)] if design.cost else [])

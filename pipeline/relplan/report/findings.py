@@ -1,0 +1,57 @@
+"""Each analysis's answer in words. This needs no chart, so the terminal and Markdown use it too."""
+
+from dataclasses import dataclass
+from importlib import import_module
+
+from relplan.report.elements import Section, Summary
+from relplan.stages.analyses import Analysis
+from relplan.stages.registry import BUILT_IN, plugin_error
+from relplan.stages.results import Outcome, Results
+
+
+@dataclass(frozen=True)
+class Finding:
+    id: str
+    title: str
+    summary: Summary
+
+
+def findings(results: Results) -> list[Finding]:
+    return [
+        Finding(name, _title(analysis), _summary(results._outcomes[name]))
+        if name in results._outcomes
+        else Finding(name, _title(analysis), Summary([results.skipped[name]]))
+        for name, analysis in results.scenario._analyses.items()
+    ]
+
+
+def lead(found: list[Finding]) -> Finding:
+    """The last recommendation; without one, the first analysis with key figures."""
+    recommending = [finding for finding in found if finding.summary.recommends]
+    return (
+        recommending[-1] if recommending else next((it for it in found if it.summary.key_figures), found[0])
+    )
+
+
+def section_of(outcome: Outcome) -> Section:
+    name = outcome.analysis.stage.name
+    section: Section = (
+        import_module(f"relplan.report.views.{name}").section(outcome) if name in BUILT_IN else Section()
+    )
+    return section
+
+
+def _title(analysis: Analysis) -> str:
+    title = analysis.stage.title or analysis.stage.name.replace("_", " ").capitalize()
+    return title if analysis.id.casefold() == analysis.stage.name else f"{title}: {analysis.id}"
+
+
+def _summary(outcome: Outcome) -> Summary:
+    stage = outcome.analysis.stage
+    if stage.name in BUILT_IN:
+        summary: Summary = import_module(f"relplan.report.views.{stage.name}").summary(outcome)
+        return summary
+    try:
+        return Summary([str(stage.headline(outcome.result))] if stage.headline else [])
+    except Exception as error:
+        raise plugin_error(stage.name, f"failed in its headline: {type(error).__name__}: {error}") from error

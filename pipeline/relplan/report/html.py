@@ -1,0 +1,123 @@
+"""The report as one self-contained HTML page. The PDF is printed from the same page."""
+
+import traceback
+from base64 import b64encode
+from collections.abc import Mapping
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
+
+from jinja2 import FunctionLoader, StrictUndefined, TemplateNotFound, TemplateSyntaxError
+from markupsafe import Markup
+
+from relplan.errors import InputError, Problem, RelplanError
+from relplan.report import formats
+from relplan.report.document import document_of
+from relplan.report.house_style import MEDIA_TYPES, template_file
+from relplan.report.manifest import Manifest
+from relplan.report.sandbox import Sandbox
+from relplan.scenario.decoding import decode
+from relplan.stages.registry import BUILT_IN, plugin_error
+from relplan.stages.results import Results
+
+_LOGOS = ("logo.svg", "logo.png", "logo.jpg", "logo.jpeg")
+_LONGEST_WORD = 22
+_MOST_CHARACTERS = 200_000_000
+
+
+def report_html(results: Results, manifest: Manifest, house_style: Mapping[str, bytes]) -> str:
+    stages = [analysis.stage for analysis in results.scenario._analyses.values()]
+    partials = {stage.name: stage.template for stage in stages if stage.name not in BUILT_IN}
+    report = document_of(results, manifest)
+    return fill("report.html", house_style, partials, report.currency, report=report)
+
+
+def fill(
+    page: str,
+    house_style: Mapping[str, bytes],
+    partials: Mapping[str, str],
+    currency: str | None,
+    **values: Any,
+) -> str:
+    """`partials` holds the plugins' templates by stage."""
+    environment = _environment(house_style, partials, currency)
+    logo = next((name for name in _LOGOS if name in house_style), None)
+    pieces, size = [], 0
+    try:
+        for piece in environment.get_template(page).generate(logo=logo, **values):
+            pieces.append(piece)
+            if (size := size + len(piece)) > _MOST_CHARACTERS:
+                raise OverflowError(f"the page is past the limit of {_MOST_CHARACTERS:,} characters")
+    except RelplanError:
+        raise
+    except Exception as error:
+        if blamed := _blame(error, house_style, partials):
+            raise blamed from error
+        raise
+    return "".join(pieces) + "\n"
+
+
+def _environment(
+    house_style: Mapping[str, bytes], partials: Mapping[str, str], currency: str | None
+) -> Sandbox:
+    by_file = {f"stages/{stage}.html": source or "{{ table(view) }}" for stage, source in partials.items()}
+
+    def source(name: str) -> tuple[str, str, None] | None:
+        content = template_file(name, house_style)
+        text = by_file.get(name) if content is None else decode(content, name).text
+        return None if text is None else (text, name, None)
+
+    def asset(name: str) -> str:
+        content = template_file(name, house_style)
+        if content is None:
+            raise TemplateNotFound(name)
+        return f"data:{MEDIA_TYPES[PurePosixPath(name).suffix.lower()]};base64,{b64encode(content).decode()}"
+
+    environment = Sandbox(
+        loader=FunctionLoader(source),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    del environment.globals["lipsum"], environment.filters["random"]
+    environment.globals["asset"] = asset
+    environment.filters |= {
+        "breakable": _breakable,
+        "number": formats.number,
+        "percent": formats.percent,
+        "duration": formats.duration,
+        "rate": formats.rate,
+        "count": formats.count,
+        "money": partial(_money, default=currency),
+    }
+    return environment
+
+
+def _breakable(text: str) -> str:
+    """A long word in a table may break anywhere. Others must not, or columns would shrink to one letter."""
+    if len(text) <= _LONGEST_WORD or max(map(len, text.split(" "))) <= _LONGEST_WORD:
+        return text
+    return Markup('<span class="anywhere">{}</span>').format(text)
+
+
+def _money(value: float | None, currency: str | None = None, *, default: str | None) -> str:
+    return formats.money(value, currency or default)
+
+
+def _blame(
+    error: Exception, house_style: Mapping[str, bytes], partials: Mapping[str, str]
+) -> RelplanError | None:
+    """The house template or plugin in which the fault lies; None if it is relplan's own."""
+    frames = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    if isinstance(error, TemplateSyntaxError):
+        frames.append((error.name or "", error.lineno))
+    cause = (
+        f"there is no file {error.name}" if isinstance(error, TemplateNotFound) else str(error).rstrip(".")
+    )
+    for file, line in reversed(frames):
+        if file in house_style:
+            return InputError([Problem(f"This template fails: {cause}.", file, line)])
+        if (stage := file.removeprefix("stages/").removesuffix(".html")) in partials:
+            return plugin_error(stage, f"has a template that fails on line {line}: {cause}.")
+    return InputError([Problem(f"The house templates fail: {cause}.")]) if house_style else None

@@ -1,0 +1,69 @@
+"""Results to the bytes of each output format."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Literal
+
+from relplan.report.manifest import Bundle, bundle_of
+from relplan.stages.results import Results
+
+Format = Literal["pdf", "html", "json", "md", "junit"]
+
+FILE_NAMES: dict[Format, str] = {
+    "pdf": "report.pdf",
+    "html": "report.html",
+    "json": "results.json",
+    "md": "summary.md",
+    "junit": "junit.xml",
+}
+
+
+class Rendering:
+    """The formats share their work, and each imports its libraries only when it is asked for."""
+
+    def __init__(
+        self, results: Results, house_style: Mapping[str, bytes], results_json: bytes | None = None
+    ) -> None:
+        self._results = results
+        self._house_style = house_style
+        self._recorded_json = results_json
+
+    def content(self, format: Format) -> bytes:
+        match format:
+            case "json":
+                return self._json
+            case "html":
+                return self._html.encode()
+            case "pdf":
+                from relplan.report.pdf import print_pdf
+
+                return print_pdf(self._html, self._bundle.attachments, self._house_style)
+            case "md":
+                from relplan.report.markdown import markdown_summary
+
+                return markdown_summary(self._results).encode()
+            case "junit":
+                from relplan.report.junit import junit_xml
+
+                return junit_xml(self._results).encode()
+        raise ValueError(f"The format is one of {', '.join(FILE_NAMES)}, not {format!r}.")
+
+    def lacking_characters(self) -> list[str]:
+        """Those that the PDF spells out as code points."""
+        from relplan.report.pdf import lacking_characters
+
+        return lacking_characters(self._html, self._house_style)
+
+    @cached_property
+    def _json(self) -> bytes:
+        return self._recorded_json or self._results.to_json().encode()
+
+    @cached_property
+    def _bundle(self) -> Bundle:
+        return bundle_of(self._results.provenance, self._results._inputs, self._json, self._house_style)
+
+    @cached_property
+    def _html(self) -> str:
+        from relplan.report.html import report_html
+
+        return report_html(self._results, self._bundle.manifest, self._house_style)

@@ -1,0 +1,36 @@
+"""Jinja for templates that may come from a pull request, or from inside a PDF."""
+
+from collections.abc import Callable, Mapping
+from types import BuiltinMethodType, MethodType
+from typing import Any
+
+from jinja2.runtime import BlockReference, Context, LoopContext, Macro
+from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
+from jinja2.utils import Cycler, Joiner
+
+_PLAIN_TYPES = (str, dict, list, tuple, LoopContext, Cycler)
+_MOST_REPEATS = 100_000
+
+
+class Sandbox(ImmutableSandboxedEnvironment):
+    """Jinja's own sandbox lets a template call any public method, and some of pydantic's read files.
+
+    Here it may read attributes, and call only macros, the globals, and methods of plain values.
+    """
+
+    intercepted_binops = frozenset({"*", "**"})
+
+    def is_safe_callable(self, obj: Any) -> bool:
+        if isinstance(obj, BuiltinMethodType | MethodType):
+            return isinstance(obj.__self__, _PLAIN_TYPES) and not obj.__name__.startswith("format")
+        own: Mapping[str, Callable[..., Any]] = self.globals
+        return isinstance(obj, Macro | BlockReference | LoopContext | Joiner) or any(
+            obj is it for it in own.values()
+        )
+
+    def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
+        sizes = [len(it) if isinstance(it, str | list | tuple) else it for it in (left, right)]
+        repeats = any(isinstance(it, str | list | tuple) for it in (left, right))
+        if (operator == "**" and abs(right) > 100) or (repeats and sizes[0] * sizes[1] > _MOST_REPEATS):
+            raise SecurityError("the result would be too large")
+        return super().call_binop(context, operator, float(left) if operator == "**" else left, right)

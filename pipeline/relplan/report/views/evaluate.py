@@ -1,0 +1,243 @@
+"""The evaluate stage in the report."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from relplan.engine.structure import series_blocks
+from relplan.report import charts, formats, palette
+from relplan.report.elements import Cell, Figure, Formula, Section, Summary, Table, table
+from relplan.report.measure_tables import (
+    cost_table,
+    key_figures,
+    marked,
+    measure_remarks,
+    measure_text,
+    measures_table,
+)
+from relplan.report.system_drawings import maps
+from relplan.report.system_methods import system_assumptions, system_formulas
+from relplan.report.text_metrics import shortened
+from relplan.scenario.design import Design
+from relplan.scenario.hints import listed
+from relplan.stages.evaluate import BlockMeasures, EvaluateOptions, Evaluation
+from relplan.stages.result import rounded
+from relplan.stages.results import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BARS = 10
+_RANKED = 15
+_BLOCK_COLUMNS = {
+    "availability": "Availability",
+    "downtime_per_year": "Downtime a year",
+    "mean_up_time": "Time between outages",
+    "reliability": "Reliability without repair",
+    "mttf": "MTTF without repair",
+}
+_IMPORTANCE = Formula(
+    "Importance",
+    r"B_i = \frac{\partial Q}{\partial q_i}, \qquad \mathrm{criticality}_i = \frac{B_i \, q_i}{Q}",
+    "Q is the system's failure probability and q a block's. Risk achievement worth is Q with the block failed "
+    "over Q; risk reduction worth is Q over Q with the block perfect.",
+)
+
+_Ranking = list[tuple[str, BlockMeasures]]
+
+
+@dataclass(frozen=True)
+class _Content:
+    measures: Table
+    remarks: list[str]
+    costs: Table | None
+    risk: str
+    ranking: Figure | None
+    maps: list[Figure]
+    blocks: Table | None
+    importance: Table | None
+    weak_points: str
+    cut_sets: Table | None
+
+
+def summary(outcome: Outcome) -> Summary:
+    result, options = outcome.result, outcome.analysis.options
+    assert isinstance(result, Evaluation) and isinstance(options, EvaluateOptions)
+    source = outcome.analysis.design_from
+    subject = f"The design from “{source}”" if source else "The system as described"
+    if options.terminals:
+        subject += f", between {'all nodes' if options.terminals == 'all' else listed(options.terminals)},"
+    sentences = [f"{subject} {_answer(result, outcome.design)}"]
+    ranking = _ranking(result)
+    if len(ranking) > 1 and (largest := ranking[0][1].criticality):
+        sentences.append(
+            f"The block that matters most is {ranking[0][0]}: if it never failed, "
+            f"{formats.share(largest)} of the {_risk(result)} would go."
+        )
+    return Summary(sentences, key_figures(result, outcome.currency))
+
+
+def section(outcome: Outcome) -> Section:
+    result, design = outcome.result, outcome.next_design
+    assert isinstance(result, Evaluation) and design is not None
+    ranking, is_series = _ranking(result), series_blocks(design.structure) is not None
+    criticality = {name: block.criticality for name, block in ranking if block.criticality is not None}
+    ranked = len(criticality) > 1
+    content = _Content(
+        measures=measures_table(result, outcome.currency),
+        remarks=measure_remarks(result),
+        costs=cost_table(result, outcome.currency),
+        risk=_risk(result),
+        ranking=_ranking_chart(criticality, result) if ranked else None,
+        maps=maps(design, "The network, coloured by criticality", f"map{outcome.position}", criticality)
+        if ranked
+        else [],
+        blocks=_blocks_table(ranking) if len(ranking) > 1 else None,
+        importance=_importance_table(ranking) if ranked and not is_series else None,
+        weak_points=_weak_points(result, is_series) if len(ranking) > 1 else "",
+        cut_sets=None if is_series or not result.cut_sets else _cut_sets_table(result),
+    )
+    formulas = [*system_formulas(design, result), *([_IMPORTANCE] if ranked else [])]
+    return Section(content, system_assumptions(design, result), formulas)
+
+
+def _risk(result: Evaluation) -> str:
+    return "risk of failure" if result.importance_by == "reliability" else "downtime"
+
+
+def _answer(result: Evaluation, design: Design) -> str:
+    def about(key: str) -> str:
+        return "about " if result.methods[key] == "approximate" else ""
+
+    if result.availability is not None:
+        answer = (
+            f"is available {about('availability')}{formats.percent(result.availability, result.unavailability)} "
+            f"of the time, and down {formats.downtime(result.downtime_per_year)} on average."
+        )
+        if result.failure_frequency and math.isfinite(result.mean_down_time or 0):
+            answer += (
+                f" An outage comes once in {formats.duration(1 / result.failure_frequency)} "
+                f"and lasts {formats.duration(result.mean_down_time)}."
+            )
+        return answer
+    if result.reliability is not None:
+        mission = (
+            f"a mission of {formats.duration(design.mission_time)}" if design.mission_time else "its mission"
+        )
+        chance = formats.percent(result.reliability, result.unreliability)
+        return f"lasts {mission} without repair with a probability of {about('reliability')}{chance}."
+    if result.mttf is not None:
+        return f"has a mean time to failure of {about('mttf')}{formats.duration(result.mttf)} without repair."
+    return f"cannot be rated. {result.missing['reliability']}"
+
+
+def _ranking(result: Evaluation) -> _Ranking:
+    """Equal blocks keep their order, whatever their last bits."""
+    return sorted(result.blocks.items(), key=lambda entry: -rounded(entry[1].criticality or 0.0, 9))
+
+
+def _ranking_chart(criticality: dict[str, float], result: Evaluation) -> Figure:
+    names = list(criticality)[:_BARS]
+    fatal = set(result.single_points_of_failure)
+    mixed = 0 < len(fatal) < len(criticality)
+
+    def paint(axes: "Axes") -> None:
+        shares = [criticality[name] for name in names]
+        colours = [palette.BAD if mixed and name in fatal else palette.ACCENT for name in names]
+        bars = axes.barh(range(len(names)), [100 * share for share in shares], height=0.62, color=colours)
+        axes.bar_label(bars, [formats.share(share) for share in shares], padding=3)
+        axes.set_yticks(range(len(names)), [shortened(name, 150, 7.5) for name in names], color=palette.INK)
+        axes.tick_params(axis="y", length=0)
+        axes.invert_yaxis()
+        axes.grid(visible=False, axis="y")
+        axes.set_xlim(0, 112 * max(*shares, 0.001))
+        axes.set_xlabel(
+            f"Criticality: the share of the {_risk(result)} that would go if the block never failed (%)"
+        )
+
+    notes = (
+        [f"The first {_BARS} of {formats.count(len(criticality), 'block')}."]
+        if len(criticality) > _BARS
+        else []
+    )
+    if mixed and fatal.intersection(names):
+        notes.append("Red marks a single point of failure.")
+    if sum(criticality.values()) > 1.01:
+        notes.append("The shares add up to more than 100%, since some outages take several blocks to fail.")
+    return charts.chart(
+        f"Where the {_risk(result)} comes from", paint, height_mm=15 + 4.8 * len(names), note=" ".join(notes)
+    )
+
+
+def _blocks_table(ranking: _Ranking) -> Table | None:
+    keys = [key for key in _BLOCK_COLUMNS if any(getattr(block, key) is not None for _, block in ranking)]
+    ranked = ranking[0][1].criticality is not None
+
+    def text(block: BlockMeasures, key: str) -> str:
+        if key == "downtime_per_year":
+            return marked(formats.duration(block.downtime_per_year), block, key)
+        return measure_text(block, key, None)
+
+    rows = (
+        [name, *(text(block, key) for key in keys), *([formats.share(block.criticality)] if ranked else [])]
+        for name, block in ranking
+    )
+    approximate = any(block.methods.get(key) == "approximate" for _, block in ranking for key in keys)
+    head = ["Block", *(_BLOCK_COLUMNS[key] for key in keys), *(["Criticality"] if ranked else [])]
+    note = "≈ marks an approximate figure." if approximate else ""
+    return table("Each block on its own", head, rows, note=note, count=len(ranking)) if keys else None
+
+
+def _importance_table(ranking: _Ranking) -> Table:
+    rows = [
+        [
+            name,
+            formats.number(block.birnbaum),
+            formats.number(block.risk_achievement_worth),
+            formats.number(block.risk_reduction_worth),
+        ]
+        for name, block in ranking[:_RANKED]
+    ]
+    return table(
+        "Importance of the blocks"
+        if len(ranking) <= _RANKED
+        else f"Importance of the {_RANKED} most critical blocks",
+        ["Block", "Birnbaum importance", "Risk achievement worth", "Risk reduction worth"],
+        rows,
+        note="Birnbaum importance is the chance that the system depends on the block. The risk is multiplied by the "
+        "achievement worth while the block is out, and divided by the reduction worth if it never fails.",
+    )
+
+
+def _weak_points(result: Evaluation, is_series: bool) -> str:
+    fatal = result.single_points_of_failure
+    if is_series:
+        return "The blocks are in series, so the system fails when any one of them does."
+    if not fatal:
+        return "There is no single point of failure: no block fails the system by itself."
+    names = listed(fatal, most=300)
+    if len(fatal) == 1:
+        return f"There is one single point of failure, a block that fails the system by itself: {names}."
+    return (
+        f"There are {len(fatal)} single points of failure, blocks that each fail the system alone: {names}."
+    )
+
+
+def _cut_sets_table(result: Evaluation) -> Table:
+    likeliest = result.cut_sets[0].probability
+    rows = [
+        [
+            listed(cut.blocks, most=12) or "None: the system can never work",
+            Cell(
+                formats.number(cut.probability), bar=(cut.probability or 0) / likeliest if likeliest else None
+            ),
+        ]
+        for cut in result.cut_sets
+    ]
+    kind = "All" if result.cut_sets_complete else "The likeliest" if result.importance_by else "The smallest"
+    return table(
+        f"{kind} minimal cut sets",
+        ["Blocks that fail the system together", "Chance that all are failed"],
+        rows,
+        note=result.notes.get("cut_sets", ""),
+    )
