@@ -80,6 +80,16 @@ def test_links_are_graded_and_parallel_ones_told_apart():
     assert "62%" in words_in(svg)
 
 
+def test_a_shared_risk_is_marked_on_its_links_near_the_node_where_they_meet():
+    nodes = [MapNode("a", (0, 0)), MapNode("b", (2, 1)), MapNode("c", (2, -1))]
+    links = [MapLink((0, 1), "ab", risks=("duct",)), MapLink((2, 0), "ca", risks=("duct",))]
+    svg = network_map(nodes, [*links, MapLink((1, 2), "bc", detail="80 km")], "m")
+    *diamonds, _in_the_key = [(x, y) for path, x, y in elements(svg, "path") if path.get("fill") == WARNING]
+
+    assert [math.dist(diamond, places(svg)["a"]) < 45 for diamond in diamonds] == [True, True]
+    assert {"duct", "80 km"} <= set(words_in(svg))
+
+
 def test_text_stays_text():
     svg = network_map([MapNode("<i>&\x00"), MapNode("Київ")], [MapLink((0, 1), "</svg>")], '"')
 

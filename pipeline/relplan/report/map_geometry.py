@@ -30,9 +30,13 @@ class Curve(NamedTuple):
     bend: float
 
     @property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
+
+    @property
     def control(self) -> Point:
         across, down = self.end[0] - self.start[0], self.end[1] - self.start[1]
-        aside = 2 * self.bend / (math.sqrt(across * across + down * down) or 1.0)
+        aside = 2 * self.bend / (self.length or 1.0)
         return self.start[0] + across / 2 - down * aside, self.start[1] + down / 2 + across * aside
 
     def at(self, share: float) -> Point:
@@ -94,8 +98,7 @@ def link_curves(points: Sequence[Point], pairs: Pairs, radius: float) -> list[Cu
     curves = []
     for pair in ordered:
         straight = Curve(points[pair[0]], points[pair[1]], 0.0)
-        length = math.dist(straight.start, straight.end)
-        gap = min(_PARALLEL_GAP, _WIDEST_BUNDLE / counts[pair], max(3.0, length / 4))
+        gap = min(_PARALLEL_GAP, _WIDEST_BUNDLE / counts[pair], max(3.0, straight.length / 4))
         bend = gap * (seen[pair] - (counts[pair] - 1) / 2)
         seen[pair] += 1
         if len(points) <= _MOST_NODES_AVOIDED:
@@ -146,7 +149,7 @@ def _fitted(points: Floats, room: Floats, stretch: float) -> Floats:
 
 def _detour(straight: Curve, others: Floats, clearance: float) -> float:
     """The least bend that keeps clear of the other nodes; none if no bend does."""
-    steps = int(math.dist(straight.start, straight.end) / clearance) + 2
+    steps = int(straight.length / clearance) + 2
     for bend in (0.0, 12.0, -12.0, 20.0, -20.0):
         curve = straight._replace(bend=bend)
         offsets = np.array([curve.at(step / steps) for step in range(1, steps)])[:, None] - others

@@ -28,13 +28,15 @@ from relplan.report.drawing import (
 from relplan.report.map_geometry import Curve, link_curves, place_on_page
 from relplan.report.map_labels import Box, Space
 from relplan.report.map_layout import has_geography
-from relplan.report.palette import ACCENT, BAD, INK, WARNING
+from relplan.report.map_marks import pill, risk_marks
+from relplan.report.palette import ACCENT, BAD, INK, MUTED, RULE, WARNING
 from relplan.report.text_metrics import shortened, text_width
 
 MAX_NODE_NAMES = 90
 _MAX_LINK_FIGURES = 8
+_MOST_DETAILS = 40
 _MOST_TOOLTIPS = 400
-_KEY_ROOM = 80
+_KEY_ROOM = 116
 _WIDEST_NAME = 130
 
 
@@ -50,11 +52,13 @@ class MapNode:
 
 @dataclass(frozen=True)
 class MapLink:
-    """`ends` are places in the list of nodes."""
+    """`ends` are places in the list of nodes. `risks` names the blocks that it shares with other links."""
 
     ends: tuple[int, int]
     name: str
     criticality: float | None = None
+    detail: str = ""
+    risks: tuple[str, ...] = ()
 
 
 class _Grade(NamedTuple):
@@ -73,6 +77,7 @@ _GRADES = (
     _Grade(-math.inf, FAINT, 1.1, "under 1%"),
 )
 _UNGRADED = _Grade(-math.inf, FAINT, 1.1, "no figure")
+_PLAIN_LINK = "#6b93b3"
 
 
 def network_map(nodes: Sequence[MapNode], links: Sequence[MapLink], id_prefix: str) -> str:
@@ -81,9 +86,10 @@ def network_map(nodes: Sequence[MapNode], links: Sequence[MapLink], id_prefix: s
     links = [link for link in links if link.ends[0] != link.ends[1]]
     picture = _Picture(nodes, links)
     markup = picture.links() + picture.nodes()
+    risks, risk_key = picture.risks()
     names, named = picture.names()
-    markup += names + picture.figures()
-    legend, legend_height = key(picture.key_lines(named))
+    markup += risks + names + picture.figures() + picture.details()
+    legend, legend_height = key([*picture.key_lines(named), risk_key])
     height = picture.height + legend_height
     return document(markup + moved(legend, 0, picture.height), height, description, f"{id_prefix}-title")
 
@@ -195,14 +201,26 @@ class _Picture:
         ]
         markup = ""
         for criticality, curve in sorted(rated, key=lambda pair: -pair[0])[:_MAX_LINK_FIGURES]:
-            words, colour = _percent(criticality), _grade(criticality).colour
-            width = text_width(words, 8, bold=True) + 8
-            boxes = (Box.around(curve.at(share), width, 13) for share in (0.5, 0.38, 0.62))
-            if box := next(filter(self._space.is_free, boxes), None):
-                self._space.take(box)
-                markup += rectangle(*box, rx=6.5, fill=PAPER, stroke=colour)
-                markup += text(words, *box.centre, 8, colour, bold=True, anchor="middle")
+            colour = _grade(criticality).colour
+            markup += pill(self._space, curve, _percent(criticality), colour, colour, bold=True)
         return markup
+
+    def details(self) -> str:
+        """What each link is made of, in a map that is small and shows no criticality."""
+        if self._is_rated or len(self._links) > _MOST_DETAILS:
+            return ""
+        return "".join(
+            pill(self._space, curve, shortened(link.detail, _WIDEST_NAME, 8), MUTED, RULE)
+            for link, curve in zip(self._links, self._curves, strict=True)
+            if link.detail
+        )
+
+    def risks(self) -> tuple[str, list[KeyEntry]]:
+        curves: dict[str, list[Curve]] = {}
+        for link, curve in zip(self._links, self._curves, strict=True):
+            for risk in link.risks:
+                curves.setdefault(risk, []).append(curve)
+        return risk_marks(self._space, curves)
 
     def key_lines(self, named: int) -> list[list[KeyEntry]]:
         rated = self._is_rated or any(node.criticality is not None for node in self._nodes)
@@ -225,7 +243,9 @@ class _Picture:
 
     def _line(self, path: str, grade: _Grade) -> str:
         width = grade.width * (max(self._thinning, 0.8) if grade.least > 0 else self._thinning)
-        dashes = "3 3" if grade is _UNGRADED and self._is_rated else None
+        if grade is _UNGRADED and not self._is_rated:
+            return stroke(path, _PLAIN_LINK, 1.5 * width, stroke_linecap="round")
+        dashes = "3 3" if grade is _UNGRADED else None
         return stroke(path, grade.colour, width, stroke_linecap="round", stroke_dasharray=dashes)
 
     def _radius_of(self, node: MapNode) -> float:

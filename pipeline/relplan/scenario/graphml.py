@@ -46,7 +46,7 @@ class _TreeBuilder(ContentHandler):
         self.open_elements[-1].pieces.append(content)
 
 
-def read_graphml(data: bytes) -> GraphRecords:
+def read_graphml(data: bytes | str) -> GraphRecords:
     root = _parse(data)
     graphs = root.named("graph")
     if root.tag != "graphml" or not graphs:
@@ -73,13 +73,13 @@ def read_graphml(data: bytes) -> GraphRecords:
     return records
 
 
-def _parse(data: bytes) -> _Element:
+def _parse(data: bytes | str) -> _Element:
     # Older files name an external DTD. It is skipped, never fetched; entity definitions are refused.
     parser = DefusedExpatParser(forbid_external=False)
     builder = _TreeBuilder(parser)
     parser.setContentHandler(builder)
     try:
-        parser.parse(io.BytesIO(data))
+        parser.parse(io.BytesIO(data) if isinstance(data, bytes) else io.StringIO(data))
     except SAXParseException as error:
         raise TopologyError(
             f"This is not well-formed XML: {error.getMessage()}.", error.getLineNumber()

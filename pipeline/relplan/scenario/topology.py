@@ -53,8 +53,8 @@ def parse_gml(text: str) -> Topology:
     return _topology(read_gml(text))
 
 
-def parse_graphml(data: bytes) -> Topology:
-    """Raises TopologyError for a file that cannot be used."""
+def parse_graphml(data: bytes | str) -> Topology:
+    """Raises TopologyError for a file that cannot be used. Bytes are decoded as the file declares."""
     # The XML reader brings in urllib, which would slow every start.
     from relplan.scenario.graphml import read_graphml
 
