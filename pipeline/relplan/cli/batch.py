@@ -101,7 +101,8 @@ def missed_requirements(results: Results) -> list[Problem]:
         if not verdict.passed:
             analysis = results.scenario._analyses[verdict.analysis]
             stated = (it.locator for it in analysis.requirements if str(it.key) == verdict.key)
-            message = f"Not met: {text.requirement.rstrip('.')}. {text.found if verdict.value is None else f'Found {text.found}.'}"
+            found = text.found if verdict.value is None else f"Found {text.found}."
+            message = f"Not met: {text.requirement.rstrip('.')}. {found}"
             problem = next(stated, analysis.locator).problem(message.strip(), at_key=True)
             missed.append(replace(problem, file=files.shown(problem.file)))
     return missed
@@ -118,8 +119,8 @@ def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
         ) from None
     contents |= {name: text.encode() for name, text in results.files.items()}
     if "pdf" in job.formats and (lacking := rendering.lacking_characters()):
-        cause = f"The PDF's font lacks {listed(lacking)}, so it shows their code points. Add a font with --templates."
-        warnings.append(Problem(cause, str(job.file)))
+        cause = f"The PDF's font lacks {listed(lacking)}, so it shows their code points."
+        warnings.append(Problem(f"{cause} Add a font with --templates.", str(job.file)))
     found = findings(results)
     replace_files(job.folder, contents)
     if stale := [

@@ -58,7 +58,7 @@ def _scenarios_in(folder: Path, out: Path | None) -> list[Path]:
 
 
 def _is_scenario(file: Path) -> bool:
-    """Catalogues and other tools' YAML are passed over. A file that cannot be read is kept, to be reported."""
+    """Catalogues and other tools' YAML are passed over. An unreadable file is kept, to be reported."""
     try:
         if not file.is_file():
             return True

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 MOST_ROWS = 250
 """A PDF takes long over each row; results.json has them all."""
+_PAGE_OF_ROWS = 40
 
 Tone = Literal["", "good", "bad", "warning", "muted", "chosen"]
 
@@ -31,6 +32,11 @@ class Table:
     total: Sequence[str]
     note: str
     left_out: int
+
+
+def rows_to_show(count: int) -> int:
+    """A list is whole up to the cap. Past it nobody reads on, so a page's worth will do."""
+    return count if count <= MOST_ROWS else _PAGE_OF_ROWS
 
 
 def table(

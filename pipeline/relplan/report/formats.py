@@ -13,7 +13,7 @@ _GAP = "\u202f"
 _BEFORE_UNIT = "\u00a0"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_NINES = 1e-11
-_TIME_UNITS = ((1 / 3600, 3_600_000, "ms"), (1 / 60, 3600, "s"), (2, 60, "min"), (2 * HOURS_PER_YEAR, 1, "h"))
+_TIME_UNITS = ((1 / 3600, 3_600_000, "ms"), (1 / 60, 3600, "s"), (2, 60, "min"), (HOURS_PER_YEAR, 1, "h"))
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -53,6 +53,13 @@ def percent(value: float | None, complement: float | None = None, digits: int = 
         return f"1{_GAP}−{_GAP}{number(rest, digits)}"
     shown = EXACT.subtract(100, Decimal(f"{rest:.{digits - 1}e}").scaleb(2))
     return f"{_grouped(_trimmed(f'{shown:f}'))}%"
+
+
+def probability(value: float | None, digits: int = 3) -> str:
+    """As a plain fraction, and never rounded to 1."""
+    if value is None or not 0.9 < value < 1:
+        return number(value, digits)
+    return number(value, min(digits - 2 - math.floor(math.log10(rounded(1 - value, 3))), 15))
 
 
 def share(value: float | None) -> str:

@@ -1,5 +1,6 @@
 """Formulas as pictures, since WeasyPrint flattens MathML."""
 
+import logging
 from functools import cache
 
 from markupsafe import Markup
@@ -16,4 +17,10 @@ def typeset(latex: str) -> Markup:
 
     ziamath.config.svg2 = False
     ziamath.config.precision = 2
-    return image(ziamath.Latex(latex, size=_SIZE, color=palette.INK).svg(), latex, "formula")
+    # ziafont logs through the root logger, which would set up logging in the caller's program.
+    silence = logging.NullHandler()
+    logging.root.addHandler(silence)
+    try:
+        return image(ziamath.Latex(latex, size=_SIZE, color=palette.INK).svg(), latex, "formula")
+    finally:
+        logging.root.removeHandler(silence)

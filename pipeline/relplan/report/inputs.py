@@ -1,9 +1,9 @@
 """The inputs as the scenario states them, with their sources."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from relplan.report import formats
-from relplan.report.elements import Table, table
+from relplan.report.elements import Table, rows_to_show, table
 from relplan.report.wording import as_typed, failure_text, repair_text, settings_text, units_text
 from relplan.scenario.component import Component
 from relplan.scenario.design import Design
@@ -30,38 +30,41 @@ def _settings(design: Design) -> Table:
 
 
 def _components(results: Results, currency: str | None) -> Table:
-    design = results.scenario.design
     used = _components_in_play(results)
     shown = {id(component) for _, component in used}
-    idle = sum(id(component) not in shown for component in design.components.values())
-    rows = (
-        [
-            name,
-            failure_text(component) + (f" per {as_typed(component.per)}" if component.per else ""),
-            repair_text(component),
-            formats.amount(component.cost)
-            + (f" per {as_typed(component.per)}" if component.per and component.cost else ""),
-            ", ".join(_other_figures(component)) or formats.NOT_AVAILABLE,
-            " ".join(
-                filter(
-                    None,
-                    (
-                        component.source or "Not stated.",
-                        component.description and f"({component.description})",
-                    ),
-                )
-            ),
-        ]
-        for name, component in used
-    )
+    idle = sum(id(component) not in shown for component in results.scenario.design.components.values())
+    price = formats.in_currency("Price", currency)
+    columns: dict[str, Callable[[Component], str]] = {
+        "Failure": lambda component: failure_text(component) + _per(component),
+        "Repair": repair_text,
+        price: lambda component: formats.amount(component.cost) + (_per(component) if component.cost else ""),
+        "Other": lambda component: ", ".join(_other_figures(component)) or formats.NOT_AVAILABLE,
+        "Source": _source,
+    }
+    filled = {
+        head: text
+        for head, text in columns.items()
+        if any(text(it) != formats.NOT_AVAILABLE for _, it in used)
+    }
+    head = ["Component", *filled]
     return table(
         "Components and their sources",
-        ["Component", "Failure", "Repair", formats.in_currency("Price", currency), "Other", "Source"],
-        rows,
-        text_columns=(0, 1, 2, 4, 5),
+        head,
+        ([name, *(text(component) for text in filled.values())] for name, component in used),
+        text_columns=[index for index, heading in enumerate(head) if heading != price],
         note=f"Not listed: {formats.count(idle, 'component')} that no block uses." if idle else "",
+        most_rows=rows_to_show(len(used)),
         count=len(used),
     )
+
+
+def _per(component: Component) -> str:
+    return f" per {as_typed(component.per)}" if component.per else ""
+
+
+def _source(component: Component) -> str:
+    source = component.source or "not stated"
+    return f"{source} ({component.description})" if component.description else source
 
 
 def _components_in_play(results: Results) -> list[tuple[str, Component]]:
@@ -114,6 +117,7 @@ def _blocks(design: Design) -> Table:
         ["Block", "Needed + spares", "Settings", *(["Description"] if described else [])],
         rows,
         text_columns=range(4),
-        note="Unless a setting says otherwise, spares are hot, takeover is instant and certain, and crews are unlimited.",
+        note="By default spares are hot, takeover is instant and certain, and crews are unlimited.",
+        most_rows=rows_to_show(len(blocks)),
         count=len(blocks),
     )

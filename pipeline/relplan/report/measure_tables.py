@@ -1,12 +1,13 @@
 """A system's measures as key figures and tables."""
 
 from collections import defaultdict
+from functools import cache
 
 from relplan.report import formats
 from relplan.report.elements import Cell, KeyFigure, Table, table
 from relplan.report.wording import label
 from relplan.scenario.hints import listed
-from relplan.stages.result import Result
+from relplan.stages.result import KindName, Result
 from relplan.stages.result_keys import result_key
 from relplan.stages.system_measures import Measures, SystemMeasures
 
@@ -38,7 +39,7 @@ def measure_text(measures: Measures, key: str, currency: str | None) -> str:
     if key == "total_cost":
         text = formats.estimated_money(value, currency)
     else:
-        kind = result_key(type(measures), key).kind.name
+        kind = _kind(key)
         complement = getattr(measures, f"un{key}", None)
         text = (
             formats.of_kind(value, kind, currency, complement)
@@ -96,6 +97,11 @@ def cost_table(measures: SystemMeasures, currency: str | None) -> Table | None:
     ]
     head = ["Part", formats.in_currency("Present value", currency), "Share"]
     return table("Life-cycle cost", head, rows, total=["Total", formats.estimated_amount(total), ""])
+
+
+@cache
+def _kind(key: str) -> KindName:
+    return result_key(SystemMeasures, key).kind.name
 
 
 def _method(measures: Measures, key: str) -> Cell:

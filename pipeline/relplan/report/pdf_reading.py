@@ -74,7 +74,8 @@ class Pdf:
         """Parts of the document beyond its pages, such as a form or a script."""
         with _parsing():
             root: Any = self._reader.root_object
-            return {key.lstrip("/") for key in (*root, *(root["/Names"] if "/Names" in root else ()))}
+            names = root.get("/Names", DictionaryObject()).get_object()
+            return {key.lstrip("/") for key in (*root, *names)}
 
     def _digest(self, value: Any) -> bytes:
         if isinstance(value, IndirectObject):

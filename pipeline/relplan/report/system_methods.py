@@ -48,8 +48,8 @@ _RESERVE = Formula(
 )
 _FREQUENCY = Formula(
     "Outages",
-    r"f = \sum_i B_i \, f_i, \qquad T_{\mathrm{up}} = \frac{A}{f}, \qquad T_{\mathrm{down}} = \frac{1 - A}{f}",
-    "The system's frequency of outages is the sum of the blocks', each weighted by its Birnbaum importance B.",
+    r"f = \sum_i B_i \, f_i, \qquad T_{\mathrm{up}} = A / f, \qquad T_{\mathrm{down}} = (1 - A) / f",
+    "The frequency of outages is the sum of the blocks', each weighted by its Birnbaum importance B.",
 )
 _LIFE_CYCLE = Formula(
     "Life-cycle cost",
@@ -78,27 +78,31 @@ def system_formulas(design: Design, measures: SystemMeasures) -> list[Formula]:
 def system_assumptions(design: Design, measures: SystemMeasures) -> list[str]:
     blocks = design.blocks.values()
     parts = [part for block in blocks for _, part, _ in block.parts(design.components)]
-    repaired = measures.availability is not None
-    applies = {
-        "Blocks fail and are repaired independently. A cause that strikes several counts only where the "
-        "scenario makes it a block of its own.": len(blocks) > 1,
-        "A unit with an MTBF or a failure rate fails at a constant rate: it does not wear out.": any(
-            part.mtbf is not None or part.failure_rate is not None for part in parts
-        ),
-        "An MTTR is the mean of an exponential repair time, and includes travel and waiting for parts. "
-        "A repaired unit is as good as new.": repaired and any(part.mttr for part in parts),
-        "Availability and downtime are long-run means. One year can be much better or worse.": repaired,
-        "Every failure is noticed at once. Planned maintenance is not counted.": repaired,
-        "Each block has its own crews, and they are unlimited unless the block says otherwise.": repaired,
-        f"Reliability is for a mission of {formats.duration(design.mission_time)} from new.": bool(
-            design.mission_time
-        ),
-        "Reliability and MTTF are without repair, unless they are marked as with repair.": measures.reliability
-        is not None
-        or measures.mttf is not None,
-        "A time reserve is renewed in full after every outage.": any(block.time_reserve for block in blocks),
-        "Running costs fall at the end of each year. Only crews that a block states are paid for.": measures.total_cost
-        is not None,
-        "A year is 8760 h, and a month 730 h.": repaired or measures.mttf is not None,
-    }
-    return [assumption for assumption, used in applies.items() if used]
+    said = []
+    if len(blocks) > 1:
+        said.append(
+            "Blocks fail and are repaired independently. A cause that strikes several counts only where the "
+            "scenario makes it a block of its own."
+        )
+    if any(part.mtbf is not None or part.failure_rate is not None for part in parts):
+        said.append("A unit with an MTBF or a failure rate fails at a constant rate: it does not wear out.")
+    if measures.availability is not None:
+        said.append("Availability and downtime are long-run means. One year can be much better or worse.")
+    if measures.failure_frequency is not None:
+        said += [
+            "An MTTR is the mean of an exponential repair time, travel and waiting for parts included. "
+            "A repaired unit is as good as new.",
+            "Every failure is noticed at once. Planned maintenance is not counted.",
+            "Each block has its own crews, and they are unlimited unless the block says otherwise.",
+        ]
+    if any(block.time_reserve for block in blocks):
+        said.append("A time reserve is renewed in full after every outage.")
+    if design.mission_time:
+        said.append(f"Reliability is for a mission of {formats.duration(design.mission_time)} from new.")
+    if measures.reliability is not None or measures.mttf is not None:
+        said.append("Reliability and MTTF are without repair, unless they are marked as with repair.")
+    if measures.total_cost is not None:
+        said.append("Running costs fall at each year's end. Only crews that a block states are paid for.")
+    if measures.availability is not None or measures.mttf is not None:
+        said.append("A year is 8760 h, and a month 730 h.")
+    return said

@@ -98,8 +98,8 @@ def _rebuild(
     results = _as_recorded(run_scenario(scenario, manifest.revision), manifest)
     recorded = attached[manifest.results.attachment]
     other_relplan = manifest.versions.get("relplan") != installed_versions()["relplan"]
-    if faults := _capped(_result_faults(recorded, results, other_relplan)):
-        return replace(found, differences=faults)
+    if wrong := _capped(_result_faults(recorded, results, other_relplan)):
+        return replace(found, differences=wrong)
     rebuilt = Rendering(results, contents(manifest.options.templates), recorded).content("pdf")
     if rebuilt == content:
         exact = not found.other_versions and recorded == results.to_json().encode()
@@ -107,14 +107,15 @@ def _rebuild(
     notes = found.notes
     if content.startswith(rebuilt):
         notes += (
-            "The report as built is whole inside the file. Something was added after it, such as a signature.",
+            "The report as built is whole inside the file, and something was added, such as a signature.",
         )
     faults, redrawn = _page_faults(pdf, type(pdf)(rebuilt))
     if redrawn and not found.other_versions:
         faults += [f"Page {page} has the same text, but is drawn differently." for page in redrawn]
     elif redrawn:
         notes += (
-            f"Only the text could be compared on pages {listed(redrawn, most=30)}. Install the recorded versions to compare their charts too.",
+            f"Only the text could be compared on pages {listed(redrawn, most=30)}. "
+            "Install the recorded versions to compare their charts too.",
         )
     return replace(
         found, status="differs" if faults else "equivalent", differences=_capped(iter(faults)), notes=notes
@@ -148,7 +149,7 @@ def _require_plugins(manifest: Manifest) -> None:
 def _notes(manifest: Manifest) -> Iterator[str]:
     if templates := manifest.options.templates:
         yield (
-            f"The report brings its own templates ({listed(templates)}), and they decide what its pages show. "
+            f"The report brings its own templates ({listed(templates)}), which decide what its pages show. "
             "Check that they are your organisation's."
         )
 

@@ -21,8 +21,8 @@ _MOST_SUGGESTIONS = 50
 _MESSAGES = {
     "missing": "This key is required.",
     "extra_forbidden": "This key is unknown.",
-    "dict_type": "This takes keys and values, as in {name: value}.",
-    "model_type": "This takes keys and values, as in {name: value}.",
+    "dict_type": "This takes keys and values, as in {{name: value}}.",
+    "model_type": "This takes keys and values, as in {{name: value}}.",
     "tuple_type": "This takes a list, as in [a, b].",
     "list_type": "This takes a list, as in [a, b].",
     "string_type": "This takes plain text. Put it in quotes if it holds a colon or brackets.",

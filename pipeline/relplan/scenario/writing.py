@@ -45,7 +45,9 @@ def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Map
             )
             for name, block in design.blocks.items()
         },
-        "system": _written(design.structure, list(design.blocks)) if settings.system is not None else None,
+        "system": written_structure(design.structure, list(design.blocks))
+        if settings.system is not None
+        else None,
         "analyses": analyses,
     }
     return yaml.dump(
@@ -58,23 +60,23 @@ def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Map
     )
 
 
-def _written(structure: Structure, names: Sequence[str]) -> Any:
+def written_structure(structure: Structure, names: Sequence[str]) -> Any:
     if isinstance(structure, int):
         return names[structure]
     if isinstance(structure, Network):
         assert isinstance(structure, NamedNetwork)
-        return {"network": _written_network(structure, names)}
-    parts = [_written(part, names) for part in structure.parts]
+        return {"network": _network_entry(structure, names)}
+    parts = [written_structure(part, names) for part in structure.parts]
     if isinstance(structure, AtLeast):
         return {"at_least": structure.needed, "of": parts}
     return {"series" if isinstance(structure, Series) else "parallel": parts}
 
 
-def _written_network(network: NamedNetwork, names: Sequence[str]) -> dict[str, Any]:
+def _network_entry(network: NamedNetwork, names: Sequence[str]) -> dict[str, Any]:
     nodes = network.node_names
     links = [
         {"between": [nodes[end] for end in link.ends]}
-        | ({} if link.via is None else {"via": _written(link.via, names)})
+        | ({} if link.via is None else {"via": written_structure(link.via, names)})
         for link in network.links
     ]
     linked = {end for link in network.links for end in link.ends}
@@ -86,7 +88,7 @@ def _written_network(network: NamedNetwork, names: Sequence[str]) -> dict[str, A
         else [nodes[end] for end in network.terminals],
         "links": links,
         "nodes": {
-            name: _written(part, names)
+            name: written_structure(part, names)
             for name, part in zip(nodes, network.nodes, strict=True)
             if part is not None
         },

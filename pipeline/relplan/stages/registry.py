@@ -1,5 +1,6 @@
 """The installed stages: those built in, and those from the entry-point group `relplan.stages`."""
 
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, cast
@@ -47,6 +48,15 @@ def find_stage(name: str) -> AnyStage:
     if fault := _fault(loaded, name):
         raise plugin_error(name, fault)
     return cast(AnyStage, loaded)
+
+
+def working_stages() -> list[AnyStage]:
+    """Broken plugins are left out; `relplan stages` reports them."""
+    stages = []
+    for name in stage_names():
+        with suppress(PluginError):
+            stages.append(find_stage(name))
+    return stages
 
 
 def plugin_package(name: str) -> tuple[str, str] | None:

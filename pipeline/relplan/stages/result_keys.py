@@ -1,7 +1,6 @@
 """Follows a dotted key such as blocks.power.availability through a result's types, and through a result."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -52,7 +51,6 @@ class Found:
     why_missing: str | None
 
 
-@lru_cache(maxsize=1024)
 def result_key(model: type[Result], written: str) -> ResultKey:
     """Raises ValueError unless the key leads to a number."""
     return _follow(model, written.split("."), ResultKey((), _NUMBER))

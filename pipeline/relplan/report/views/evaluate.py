@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from relplan.engine.structure import series_blocks
 from relplan.report import charts, formats, palette
-from relplan.report.elements import Cell, Figure, Formula, Section, Summary, Table, table
+from relplan.report.elements import Cell, Figure, Formula, Section, Summary, Table, rows_to_show, table
 from relplan.report.measure_tables import (
     cost_table,
     key_figures,
@@ -39,8 +39,8 @@ _BLOCK_COLUMNS = {
 _IMPORTANCE = Formula(
     "Importance",
     r"B_i = \frac{\partial Q}{\partial q_i}, \qquad \mathrm{criticality}_i = \frac{B_i \, q_i}{Q}",
-    "Q is the system's failure probability and q a block's. Risk achievement worth is Q with the block failed "
-    "over Q; risk reduction worth is Q over Q with the block perfect.",
+    "Q is the system's failure probability and q a block's. Risk achievement worth is Q with the block "
+    "failed over Q; risk reduction worth is Q over Q with the block perfect.",
 )
 
 _Ranking = list[tuple[str, BlockMeasures]]
@@ -110,9 +110,10 @@ def _answer(result: Evaluation, design: Design) -> str:
         return "about " if result.methods[key] == "approximate" else ""
 
     if result.availability is not None:
+        share = formats.percent(result.availability, result.unavailability)
         answer = (
-            f"is available {about('availability')}{formats.percent(result.availability, result.unavailability)} "
-            f"of the time, and down {formats.downtime(result.downtime_per_year)} on average."
+            f"is available {about('availability')}{share} of the time, "
+            f"and down {formats.downtime(result.downtime_per_year)} on average."
         )
         if result.failure_frequency and math.isfinite(result.mean_down_time or 0):
             answer += (
@@ -165,7 +166,7 @@ def _ranking_chart(criticality: dict[str, float], result: Evaluation) -> Figure:
     if sum(criticality.values()) > 1.01:
         notes.append("The shares add up to more than 100%, since some outages take several blocks to fail.")
     return charts.chart(
-        f"Where the {_risk(result)} comes from", paint, height_mm=15 + 4.8 * len(names), note=" ".join(notes)
+        "The blocks, ranked by criticality", paint, height_mm=15 + 4.8 * len(names), note=" ".join(notes)
     )
 
 
@@ -185,14 +186,25 @@ def _blocks_table(ranking: _Ranking) -> Table | None:
     approximate = any(block.methods.get(key) == "approximate" for _, block in ranking for key in keys)
     head = ["Block", *(_BLOCK_COLUMNS[key] for key in keys), *(["Criticality"] if ranked else [])]
     note = "≈ marks an approximate figure." if approximate else ""
-    return table("Each block on its own", head, rows, note=note, count=len(ranking)) if keys else None
+    return (
+        table(
+            "Each block on its own",
+            head,
+            rows,
+            note=note,
+            most_rows=rows_to_show(len(ranking)),
+            count=len(ranking),
+        )
+        if keys
+        else None
+    )
 
 
 def _importance_table(ranking: _Ranking) -> Table:
     rows = [
         [
             name,
-            formats.number(block.birnbaum),
+            formats.probability(block.birnbaum),
             formats.number(block.risk_achievement_worth),
             formats.number(block.risk_reduction_worth),
         ]
@@ -204,8 +216,9 @@ def _importance_table(ranking: _Ranking) -> Table:
         else f"Importance of the {_RANKED} most critical blocks",
         ["Block", "Birnbaum importance", "Risk achievement worth", "Risk reduction worth"],
         rows,
-        note="Birnbaum importance is the chance that the system depends on the block. The risk is multiplied by the "
-        "achievement worth while the block is out, and divided by the reduction worth if it never fails.",
+        note="Birnbaum importance is the chance that the system depends on the block. The risk is "
+        "multiplied by the achievement worth while the block is out, and divided by the reduction worth if "
+        "it never fails.",
     )
 
 
@@ -225,11 +238,12 @@ def _weak_points(result: Evaluation, is_series: bool) -> str:
 
 def _cut_sets_table(result: Evaluation) -> Table:
     likeliest = result.cut_sets[0].probability
-    rows = [
+    rows: list[list[str | Cell]] = [
         [
             listed(cut.blocks, most=12) or "None: the system can never work",
             Cell(
-                formats.number(cut.probability), bar=(cut.probability or 0) / likeliest if likeliest else None
+                formats.probability(cut.probability),
+                bar=(cut.probability or 0) / likeliest if likeliest else None,
             ),
         ]
         for cut in result.cut_sets

@@ -1,0 +1,141 @@
+"""One side of a diff, from a scenario, a results file, a report or a git revision."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from relplan.errors import InputError, Problem
+from relplan.report.manifest import MANIFEST, Manifest
+from relplan.scenario.files import Files, UnreadableError, files_in_memory, files_on_disk
+from relplan.scenario.git_files import files_at_revision
+from relplan.scenario.writing import written_structure
+from relplan.stages.analyses import Scenario, read_scenario
+from relplan.stages.requirements import Verdict
+from relplan.stages.results import RESULTS_FORMAT
+from relplan.stages.runner import run_scenario
+
+_MOST_BYTES = 200_000_000
+
+
+class _Origin(BaseModel):
+    scenario: str
+    inputs: dict[str, str]
+
+
+class StoredResults(BaseModel):
+    """What a diff needs of results.json."""
+
+    relplan: int
+    currency: str | None
+    provenance: _Origin
+    requirements: list[Verdict]
+    analyses: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    name: str
+    results: StoredResults
+    inputs: dict[str, str] | None
+    """Each setting by its dotted key; None for a results file, which has only the inputs' digests."""
+
+
+def snapshot_of(side: str, allow_read: Iterable[Path]) -> Snapshot:
+    revision, colon, path = side.partition(":")
+    on_disk = Path(side).exists() or not (colon and revision and path) or Path(side).drive
+    files = files_on_disk(Path(side), allow_read) if on_disk else files_at_revision(revision, path)
+    is_scenario = not files.scenario.casefold().endswith((".pdf", ".json"))
+    try:
+        content = b"" if is_scenario else files.read(files.scenario, _MOST_BYTES)
+    except UnreadableError as error:
+        raise InputError([Problem(f"The file {error}", side)]) from None
+    if content.startswith(b"%PDF-"):
+        return _of_report(content, side)
+    if b'"provenance"' in content:
+        return Snapshot(side, _stored(content, side), None)
+    return _of_scenario(files, side)
+
+
+def _of_scenario(files: Files, side: str) -> Snapshot:
+    scenario = read_scenario(files)
+    return Snapshot(side, _stored(run_scenario(scenario).to_json().encode(), side), _settings(scenario))
+
+
+def _of_report(content: bytes, side: str) -> Snapshot:
+    """Its results as recorded; `verify` is what checks them."""
+    from relplan.report.pdf_reading import Pdf, UnreadablePdfError
+
+    try:
+        attached = dict(Pdf(content).attachments())
+        manifest = Manifest.model_validate_json(attached[MANIFEST])
+        inputs = {path: attached[file.attachment] for path, file in manifest.inputs.items()}
+        results = _stored(attached[manifest.results.attachment], side)
+    except (UnreadablePdfError, KeyError, ValidationError):
+        raise InputError(
+            [Problem("This is no relplan report, or its attachments are damaged.", side)]
+        ) from None
+    return Snapshot(side, results, _settings(read_scenario(files_in_memory(manifest.scenario, inputs))))
+
+
+def _stored(content: bytes, side: str) -> StoredResults:
+    try:
+        data = json.loads(content)
+        if data["relplan"] > RESULTS_FORMAT:
+            raise InputError(
+                [Problem(f"These results have format {data['relplan']}, and need a later relplan.", side)]
+            )
+        return StoredResults.model_validate(data, extra="ignore")
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError([Problem("This is not a results file that relplan wrote.", side)]) from None
+
+
+def _settings(scenario: Scenario) -> dict[str, str]:
+    settings, design = scenario._system.settings, scenario.design
+    own = {"components", "blocks", "system", "analyses", "relplan"}
+    content = {
+        **settings.model_dump(mode="json", exclude=own, exclude_unset=True),
+        "components": {name: component.as_written() for name, component in design.components.items()},
+        "blocks": {
+            name: it.as_written() for name, it in (*design.blocks.items(), *design.unused_blocks.items())
+        },
+        "system": None
+        if settings.system is None
+        else written_structure(design.structure, list(design.blocks)),
+        "analyses": {
+            name: {
+                "stage": analysis.stage.name,
+                "design": analysis.design_from,
+                "description": analysis.description,
+                **analysis.options.as_written(),
+                "require": {str(it.key): it.bounds.as_written() for it in analysis.requirements},
+            }
+            for name, analysis in scenario._analyses.items()
+        },
+    }
+    return dict(flattened(content))
+
+
+def flattened(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Links go by their ends, so that one more link does not shift all the others."""
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield from flattened(inner, f"{key}.{name}" if key else name)
+    elif isinstance(value, list) and any(isinstance(item, dict) and "between" in item for item in value):
+        by_ends: dict[str, list[str]] = {}
+        for link in value:
+            by_ends.setdefault("-".join(link["between"]), []).append(_inline(link.get("via", "never fails")))
+        yield from ((f"{key}.{ends}", "; ".join(carriers)) for ends, carriers in by_ends.items())
+    elif isinstance(value, list) and '"network":' in json.dumps(value):
+        yield from flattened({str(index): item for index, item in enumerate(value)}, key)
+    elif value is not None:
+        yield key, _inline(value)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_inline(inner)}" for key, inner in value.items()) + "}"
+    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else str(value)

@@ -1,0 +1,149 @@
+"""JSON Schemas of scenarios and of results, from the models."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from pydantic import BaseModel, TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+
+from relplan.errors import Problem
+from relplan.scenario.model import ScenarioSettings
+from relplan.stages.analyses import CommonKeys
+from relplan.stages.interface import AnyStage
+from relplan.stages.provenance import Provenance
+from relplan.stages.registry import working_stages
+from relplan.stages.requirements import Verdict
+from relplan.stages.results import RESULTS_FORMAT
+
+Schema = dict[str, Any]
+
+_BOUND = {"type": ["string", "number"]}
+_BOUNDS = {"type": "object", "properties": {"min": _BOUND, "max": _BOUND}, "additionalProperties": False}
+
+
+class _Plain(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def default_schema(self, schema: Any) -> JsonSchemaValue:
+        """A default is in relplan's own unit, which a scenario could not give back."""
+        return self.generate_inner(schema["schema"])
+
+    def float_schema(self, schema: Any) -> JsonSchemaValue:
+        number = super().float_schema(schema)
+        return (
+            {"anyOf": [number, {"enum": ["Infinity", "-Infinity"]}]}
+            if self.mode == "serialization"
+            else number
+        )
+
+
+def scenario_schema(stages: Sequence[AnyStage] | None = None) -> Schema:
+    """For an editor. It knows each key in lower case only, and leaves units to `relplan check`."""
+    stages = stages or working_stages()
+    (top, common, *options), definitions = _schemas(
+        "validation", ScenarioSettings, CommonKeys, *(it.options for it in stages)
+    )
+    shared = common["properties"]
+    shared["require"] = {
+        "type": "object",
+        "additionalProperties": _BOUNDS,
+        "description": shared["require"]["description"],
+    }
+    shared["stage"] = {
+        "enum": [stage.name for stage in stages],
+        "description": shared["stage"]["description"],
+    }
+    for stage, own in zip(stages, options, strict=True):
+        kind = ["object"] if own.get("required") else ["object", "null"]
+        definitions[f"analysis.{stage.name}"] = own | {"type": kind, "properties": shared | own["properties"]}
+
+    def named(stage: AnyStage) -> Schema:
+        return {"$ref": f"#/$defs/analysis.{stage.name}"}
+
+    definitions["analysis"] = {
+        "type": "object",
+        "required": ["stage"],
+        "properties": {"stage": shared["stage"]},
+        "allOf": [{"if": _has_stage(stage.name), "then": named(stage)} for stage in stages],
+    }
+    any_analysis = {"$ref": "#/$defs/analysis"}
+    top["properties"]["analyses"] = {
+        "description": top["properties"]["analyses"]["description"],
+        "type": ["object", "null"],
+        "properties": {
+            stage.name: {
+                "if": {"type": "object", "required": ["stage"]},
+                "then": any_analysis,
+                "else": named(stage),
+            }
+            for stage in stages
+        },
+        "additionalProperties": any_analysis,
+    }
+    return _document("relplan scenario", top, definitions)
+
+
+def results_schema(stages: Sequence[AnyStage] | None = None) -> Schema:
+    """Later releases may add keys, so none is forbidden."""
+    stages = stages or working_stages()
+    (provenance, verdict, warning, *results), definitions = _schemas(
+        "serialization", Provenance, Verdict, Problem, *(stage.result for stage in stages)
+    )
+    for schema in (provenance, verdict, warning, *results, *definitions.values()):
+        if schema.get("additionalProperties") is False:
+            del schema["additionalProperties"]
+    ran = {"not": {"required": ["skipped"]}}
+    analysis = {
+        "type": "object",
+        "required": ["stage"],
+        "properties": {
+            "stage": {"type": "string"},
+            "skipped": {"type": "string", "description": "Why it did not run."},
+        },
+        "allOf": [
+            {"if": _has_stage(stage.name) | ran, "then": own}
+            for stage, own in zip(stages, results, strict=True)
+        ],
+    }
+    properties = {
+        "relplan": {"const": RESULTS_FORMAT},
+        "title": {"type": "string"},
+        "currency": {"type": ["string", "null"]},
+        "provenance": provenance,
+        "passed": {"type": "boolean", "description": "Whether every requirement holds."},
+        "requirements": {"type": "array", "items": verdict},
+        "warnings": {"type": "array", "items": warning},
+        "analyses": {"type": "object", "additionalProperties": analysis},
+    }
+    return _document(
+        "relplan results",
+        {"type": "object", "required": list(properties), "properties": properties},
+        definitions,
+    )
+
+
+def schema_text(schema: Schema) -> str:
+    return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
+
+
+def _schemas(
+    mode: Literal["validation", "serialization"], *models: type[BaseModel] | type[Problem]
+) -> tuple[list[Schema], Schema]:
+    """Each model's own schema, and the definitions that they refer to."""
+    inputs = [(index, mode, TypeAdapter(model)) for index, model in enumerate(models)]
+    references, rest = TypeAdapter.json_schemas(inputs, schema_generator=_Plain)
+    definitions = rest["$defs"]
+    names = [references[index, mode]["$ref"].rpartition("/")[2] for index in range(len(models))]
+    own = [dict(definitions[name]) for name in names]
+    text = json.dumps(definitions)
+    return own, {name: it for name, it in definitions.items() if name not in names or f'/{name}"' in text}
+
+
+def _has_stage(name: str) -> Schema:
+    return {"required": ["stage"], "properties": {"stage": {"const": name}}}
+
+
+def _document(title: str, top: Schema, definitions: Schema) -> Schema:
+    return {"$schema": GenerateJsonSchema.schema_dialect, **top, "title": title, "$defs": definitions}
