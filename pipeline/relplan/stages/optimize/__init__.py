@@ -1,1 +1,17 @@
-"""The optimize stage."""
+"""The optimize stage: the best choice of parts, spares, standby, crews and variants."""
+
+from relplan.stages.interface import Stage
+from relplan.stages.optimize.options import OptimizeOptions
+from relplan.stages.optimize.result import Optimum
+from relplan.stages.optimize.space import design_space
+from relplan.stages.optimize.stage import optimize
+
+STAGE = Stage(
+    "optimize",
+    OptimizeOptions,
+    Optimum,
+    optimize,
+    title="The best design",
+    summary="What is the cheapest design that meets the target, or the most reliable within the budgets?",
+    check=design_space,
+)

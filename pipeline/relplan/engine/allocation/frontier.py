@@ -1,0 +1,152 @@
+"""The designs that no other beats in both an amount and a measure."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from relplan.engine.allocation.catalogue import Catalogue
+from relplan.engine.allocation.marginal import hull_path
+from relplan.engine.allocation.merging import merged
+from relplan.engine.allocation.problem import COST, MEASURES, Bools, Ints, Problem, System, Work, tied_with
+from relplan.engine.allocation.search import optimise
+from relplan.engine.probability import BOUND_TOLERANCE, Floats, Probability
+
+MAX_POINTS = 500
+
+_MOST_OPEN_BLOCKS = 60
+_MOST_ROUNDS = 12
+_BEYOND_THE_CHOICE = 100
+"""With unlimited spares, the frontier goes on until the chance of failure is so many times less."""
+_SAMPLES_IN_SERIES = 14
+_SAMPLES_ON_A_STRUCTURE = 6
+
+
+class FrontierPoint(NamedTuple):
+    amount: float
+    cost: float
+    chance: Probability
+    proved: bool = True
+
+
+@dataclass(frozen=True)
+class Frontier:
+    points: list[FrontierPoint]
+    is_complete: bool
+    """Whether it has every undominated design as far as its last."""
+
+
+class _Curve(NamedTuple):
+    """Undominated designs by rising amount, of a table with stand-ins."""
+
+    amounts: Floats
+    costs: Floats
+    works: Floats
+    fails: Floats
+    rows: Ints
+    """For each design, the rows that it uses, or at least those that the one before does not."""
+    is_complete: bool
+
+
+def trace_frontier(
+    system: System,
+    catalogue: Catalogue,
+    problem: Problem,
+    chosen: FrontierPoint,
+    reach: float | None,
+    work_limit: int,
+) -> Frontier:
+    """`problem` has the amount as its goal, the measure as its tie, and the limits that all points keep.
+
+    Where the points are too many to find them all, they are sampled up to the amount `reach`.
+    """
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        curve = _every_design(system, catalogue, problem) or _corners(system, catalogue, problem)
+        if curve is None:
+            return _sampled(system, catalogue, problem, chosen, reach, work_limit)
+        wanted = np.append(True, curve.fails[:-1] > chosen.chance.complement / _BEYOND_THE_CHOICE)
+        if not rounds_left or not catalogue.grow(curve.rows[:, wanted].ravel()):
+            break
+    assert curve is not None
+    count = int(np.append(catalogue.stand_ins[curve.rows].any(axis=0), True).argmax())
+    shown = np.unique(np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(np.intp))
+    points = [
+        FrontierPoint(amount, cost, Probability(works, fails))
+        for amount, cost, works, fails in zip(*(column[shown].tolist() for column in curve[:4]), strict=True)
+    ]
+    if curve.is_complete and count <= MAX_POINTS:
+        return Frontier(points, True)
+    return Frontier(_in_order([*points, chosen]), False)
+
+
+def _every_design(system: System, catalogue: Catalogue, problem: Problem) -> _Curve | None:
+    table, measure = catalogue.table, str(problem.tie)
+    if table.frequency is not None or np.count_nonzero(np.diff(table.starts) > 1) > _MOST_OPEN_BLOCKS:
+        return None
+    whole = merged(system.structure, table, problem, whole=True)
+    if whole is None:
+        return None
+    fits = np.ones(whole.table.size, dtype=bool)
+    for key, limit in problem.limits.items():
+        fits &= (whole.table.fails if key in MEASURES else whole.table.amounts)[key] <= tied_with(limit)
+    amounts, hazards = whole.table.amounts[problem.goal], whole.table.hazard(measure)
+    order = np.flatnonzero(fits)[np.lexsort((hazards[fits], amounts[fits]))]
+    order = order[_gains(hazards[order])]
+    rows = whole.designs[:, order]
+    works, fails = whole.table.works[measure][order], whole.table.fails[measure][order]
+    return (
+        _Curve(amounts[order], table.amounts[COST][rows].sum(axis=0), works, fails, rows, True)
+        if len(order)
+        else None
+    )
+
+
+def _corners(system: System, catalogue: Catalogue, problem: Problem) -> _Curve | None:
+    """The corners of a series' convex hull."""
+    if system.structure is not None or problem.limits:
+        return None
+    table = catalogue.table
+    amount, hazard = table.amounts[problem.goal], table.hazard(str(problem.tie))
+    path = hull_path(table, amount, hazard)
+    hazards = path.falling(hazard, table)
+    first = path.start[catalogue.stand_ins[path.start].argmax()]
+    costs, rows = path.rising(table.amounts[COST]), np.append(first, path.after)[None]
+    return _Curve(path.rising(amount), costs, np.exp(-hazards), -np.expm1(-hazards), rows, False)
+
+
+def _sampled(
+    system: System,
+    catalogue: Catalogue,
+    problem: Problem,
+    own: FrontierPoint,
+    reach: float | None,
+    work_limit: int,
+) -> Frontier:
+    """The most reliable design at each of a few budgets."""
+    axis, measure = problem.goal, str(problem.tie)
+    least = float(np.minimum.reduceat(catalogue.table.amounts[axis], catalogue.table.starts[:-1]).sum())
+    top = max(reach or 0.0, own.amount + (own.amount - least) / 3, least * 1.1)
+    samples = _SAMPLES_IN_SERIES if system.structure is None else _SAMPLES_ON_A_STRUCTURE
+    points = [own]
+    for budget in np.linspace(least, top, samples).tolist():
+        within = replace(problem, goal=measure, tie=axis, limits={**problem.limits, axis: tied_with(budget)})
+        found = optimise(system, catalogue, within, Work(work_limit // samples))
+        if found.point:
+            proved = found.status == "optimal"
+            points.append(
+                FrontierPoint(found.point[axis], found.point[COST], found.point.measures[measure], proved)
+            )
+    return Frontier(_in_order(points), False)
+
+
+def _in_order(points: list[FrontierPoint]) -> list[FrontierPoint]:
+    points = sorted(points, key=lambda point: (float(f"{point.amount:.12g}"), point.chance.hazard))
+    kept = _gains(np.array([point.chance.hazard for point in points]))
+    return [point for point, keep in zip(points, kept, strict=True) if keep]
+
+
+def _gains(hazards: Floats) -> Bools:
+    """Which are less than all before them, by more than a tie."""
+    gains = np.ones(len(hazards), dtype=bool)
+    gains[1:] = hazards[1:] * (1 + BOUND_TOLERANCE) < np.minimum.accumulate(hazards)[:-1]
+    return gains

@@ -1,0 +1,63 @@
+"""Questions around an answer: which limits bind, what one more nine costs, how close one can get."""
+
+import math
+from dataclasses import replace
+
+from relplan.engine.allocation.catalogue import Catalogue
+from relplan.engine.allocation.problem import COST, MEASURES, SPARE_COST, Problem, System, Work, tied_with
+from relplan.engine.allocation.search import Found, Point, optimise
+from relplan.engine.allocation.solver import solve
+
+_MOST_NINES = 200
+
+
+def without(problem: Problem, *keys: str) -> Problem:
+    return replace(problem, limits={key: limit for key, limit in problem.limits.items() if key not in keys})
+
+
+def trade_off(problem: Problem, measure: str) -> Problem:
+    """The least of the amount at stake, with the limits on it and on the measure lifted."""
+    amount = problem.goal
+    if amount in MEASURES:
+        budgets = [key for key in problem.limits if key not in MEASURES]
+        amount = COST if not budgets or {COST, SPARE_COST} & set(budgets) else budgets[0]
+    lifted = without(problem, measure, amount, *([SPARE_COST] if amount == COST else []))
+    return replace(lifted, goal=amount, tie=measure)
+
+
+def binds(
+    system: System, catalogue: Catalogue, problem: Problem, chosen: Point, key: str, work: Work
+) -> bool | None:
+    """Whether the goal would be better without this limit; None if the work ran out first."""
+    freed = solve(system, catalogue.table, replace(without(problem, key), tie=None), work)
+    if freed.value * (1 + 1e-9) < chosen[problem.goal]:
+        return True
+    return False if freed.status == "optimal" else None
+
+
+def next_nine(failure_probability: float) -> float | None:
+    """The largest power of ten below this, such as 1e-5 for 2.3e-5 and for 1e-4."""
+    if failure_probability < 10.0**-_MOST_NINES:
+        return None
+    nines = max(math.floor(-math.log10(failure_probability)), 1)
+    while failure_probability <= tied_with(float(f"1e-{nines}")):
+        nines += 1
+    return float(f"1e-{nines}")
+
+
+def closest(system: System, catalogue: Catalogue, problem: Problem, key: str, work_limit: int) -> Found:
+    """The best that one limited figure can be while the other limits hold.
+
+    If they cannot hold in any case, the targets among them are lifted, and then the budgets too.
+    """
+    others = without(problem, key).limits
+    budgets = {other: limit for other, limit in others.items() if other not in MEASURES}
+    tie = COST if key != COST else next((other for other in problem.keys if other in MEASURES), None)
+    tried = []
+    for limits in (others, budgets, {}):
+        if limits not in tried:
+            tried.append(limits)
+            found = optimise(system, catalogue, Problem(key, limits, tie), Work(work_limit))
+            if found.point:
+                break
+    return found

@@ -1,0 +1,37 @@
+"""The best design in a table of candidates, by the method that suits the structure."""
+
+from dataclasses import replace
+
+from relplan.engine.allocation.branching import BranchAndBound
+from relplan.engine.allocation.judge import Judge
+from relplan.engine.allocation.merging import merged
+from relplan.engine.allocation.problem import (
+    INFEASIBLE,
+    MEASURES,
+    WITH_REPAIR,
+    Problem,
+    Solution,
+    System,
+    Table,
+    Work,
+)
+from relplan.engine.allocation.pruning import useful_rows
+from relplan.engine.allocation.series import solve_series
+
+
+def solve(system: System, table: Table, problem: Problem, work: Work) -> Solution:
+    if system.structure is None or not any(key in MEASURES for key in problem.keys):
+        return solve_series(table, problem, work)
+    rows = useful_rows(table, problem)
+    if rows is None:
+        return INFEASIBLE
+    found = _on_structure(system, table.take(rows), problem, work)
+    return found if found.rows is None else replace(found, rows=rows[found.rows])
+
+
+def _on_structure(system: System, table: Table, problem: Problem, work: Work) -> Solution:
+    parts = None if WITH_REPAIR in problem.keys else merged(system.structure, table, problem)
+    if parts is None:
+        return BranchAndBound(Judge(system, table, problem, work)).solve()
+    found = solve_series(parts.table, problem, work)
+    return found if found.rows is None else replace(found, rows=parts.rows_of(found.rows))

@@ -1,0 +1,214 @@
+"""A block's options, multiplied out into families of candidates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import product
+
+from relplan.engine.allocation.ladder import Counts, Family, Kind
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
+from relplan.scenario.block import Block, BlockOptions, BlockSettings
+from relplan.scenario.component import Component
+from relplan.scenario.design import Design
+from relplan.scenario.hints import listed, quoted
+from relplan.stages.interface import Context
+from relplan.stages.life_cycle import crew_flow, present_hours
+from relplan.stages.optimize.question import RESOURCE
+
+MAX_COMBINATIONS = 200_000
+"""Of variants, standby modes, crews and components, over all blocks."""
+
+Reference = str | Component
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """One family of candidates, in the scenario's terms."""
+
+    settings: Block
+    components: tuple[Reference, ...]
+    variant: int | None
+    family: Family
+
+    def block(self, counts: Counts) -> Block:
+        if self.family.only:
+            return self.settings
+        units = [
+            (component, count) for component, count in zip(self.components, counts, strict=True) if count
+        ]
+        if len(units) > 1:
+            return self.settings.with_settings({"units": dict(units)})
+        component, count = units[0]
+        wanted = {"component": component, "spares": count - self.settings.needed}
+        if self.settings.units is None:
+            wanted = {key: value for key, value in wanted.items() if value != getattr(self.settings, key)}
+        return self.settings.with_settings(wanted) if wanted else self.settings
+
+
+class Multiplier:
+    """Settings are laid over the block in this order: standby and crews, a variant, then the units."""
+
+    def __init__(
+        self, design: Design, defaults: BlockOptions, amounts: tuple[str, ...], context: Context
+    ) -> None:
+        self.design, self.defaults, self.amounts, self.context = design, defaults, amounts, context
+        self.worth = present_hours(design.economics) if design.economics else 0.0
+        self.combinations = 0
+        self._unstated: dict[str, dict[str, str]] = {}
+        self._left_out: dict[str, list[str]] = {}
+
+    def alternatives(self, name: str, block: Block) -> list[Alternative]:
+        """Today's settings come first, so that they win a tie."""
+        options = self.defaults
+        if block.options:
+            own = {key: getattr(block.options, key) for key in block.options.model_fields_set}
+            options = options.model_copy(update=own)
+        lists = (options.variants, options.standby, options.crews, options.component)
+        self._count(name, *(len(choices or [None]) for choices in lists))
+        found: dict[Family, Alternative] = {}
+        conflicts = []
+        combinations = [
+            (settings, components, variant, spares)
+            for variant, settings in self._settings(block, options)
+            for components, spares in self._units(name, block, settings, options, variant)
+        ]
+        if len(combinations) > 1:
+            combinations.sort(key=lambda it: _differences(block, it[0], it[1]))
+        for settings, components, variant, spares in combinations:
+            if conflict := self._conflict(name, block, settings, components, spares):
+                conflicts.append(conflict)
+                continue
+            family = self._family(name, settings, components, spares)
+            found.setdefault(family, Alternative(settings, components, variant, family))
+        if not found:
+            raise self.context.refuse_block(
+                name, f"Its options leave no valid candidate. {conflicts[0]}", "options"
+            )
+        for conflict in dict.fromkeys(conflicts):
+            self._left_out.setdefault(conflict, []).append(name)
+        return list(found.values())
+
+    def warn(self) -> None:
+        for conflict, names in self._left_out.items():
+            message = f"Some candidates for {listed(map(quoted, names), most=4)} are left out. {conflict}"
+            self.context.warn_of_block(names[0], message)
+        for key, blocks in self._unstated.items():
+            names_listed = listed(map(quoted, blocks), most=4)
+            message = f"No {key.removeprefix(RESOURCE)} is stated for {names_listed}. It counts as nothing."
+            self.context.warn_of_block(next(iter(blocks.values())), message)
+
+    def _count(self, name: str, variants: int, modes: int, crews: int, components: int) -> None:
+        self.combinations += variants * modes * crews * components
+        if self.combinations > MAX_COMBINATIONS:
+            raise self.context.refuse_block(
+                name,
+                f"The options make more than the limit of {MAX_COMBINATIONS:,} combinations of settings. "
+                "List fewer choices, or give options only to the blocks that may change.",
+            )
+
+    @staticmethod
+    def _settings(block: Block, options: BlockOptions) -> Iterator[tuple[int | None, Block]]:
+        lists = {key: values for key in ("standby", "crews") if (values := getattr(options, key))}
+        for values in product(*lists.values()):
+            settings = block.with_settings(dict(zip(lists, values, strict=True))) if lists else block
+            if options.variants is None:
+                yield None, settings
+            for number, variant in enumerate(options.variants or ()):
+                yield number, settings.with_settings(variant)
+
+    def _units(
+        self, name: str, block: Block, settings: Block, options: BlockOptions, variant: int | None
+    ) -> Iterator[tuple[tuple[Reference, ...], tuple[int, int | None] | None]]:
+        """The components that may be mixed, and the range of spares; no range if the units are as written."""
+        fixed = (
+            options.variants[variant].model_fields_set if options.variants and variant is not None else set()
+        )
+        own = _references(settings if fixed & {"component", "units"} else block)
+        varies = options.component or options.spares or options.mix or "spares" in fixed
+        if settings.units is not None and ("units" in fixed or not varies):
+            yield own, None
+            return
+        components = own if "component" in fixed else options.component or own
+        count = settings.spares if "spares" in fixed else block.size - block.needed
+        spares = (
+            (options.spares.min, options.spares.max)
+            if options.spares and "spares" not in fixed
+            else (count, count)
+        )
+        if len(components) > 1 and (options.mix or components is own) and settings.waiting_load == 1:
+            if not all(isinstance(component, str) for component in components):
+                message = (
+                    "Components that are mixed need names. Move them under components, and list the names."
+                )
+                raise self.context.refuse_block(name, message, "options")
+            yield tuple(dict.fromkeys(map(str, components))), spares
+        else:
+            yield from (((component,), spares) for component in components)
+
+    def _conflict(
+        self, name: str, block: Block, settings: Block, components: tuple[Reference, ...], spares: object
+    ) -> str | None:
+        if settings is block and components == _references(block):
+            return None
+        if settings.standby == "warm" and settings.load_factor is None:
+            message = "Warm standby is among its options, so it needs a load_factor between 0 and 1."
+            raise self.context.refuse_block(name, message, "options")
+        blocks = [settings.with_settings({"component": one}) for one in components] if spares else [settings]
+        return next((message for one in blocks for _, message in one.conflicts(self.design.components)), None)
+
+    def _family(
+        self,
+        name: str,
+        settings: Block,
+        components: tuple[Reference, ...],
+        spares: tuple[int, int | None] | None,
+    ) -> Family:
+        fixed = {COST: float(settings.extra_cost * settings.copies)}
+        if self.design.economics:
+            fixed[TOTAL_COST] = fixed[COST] + self.worth * crew_flow(self.design.economics, settings)
+        only = None if spares else tuple(count for count in (settings.units or {}).values() if count)
+        return Family(
+            replace(self.design.spec(settings), units=()),
+            tuple(self._kind(name, settings, component) for component in components),
+            tuple(fixed.get(key, 0.0) for key in self.amounts),
+            *(spares or (settings.size - settings.needed,) * 2),
+            only,
+        )
+
+    def _kind(self, name: str, settings: BlockSettings, reference: Reference) -> Kind:
+        design = self.design
+        component = design.components[reference] if isinstance(reference, str) else reference
+        stated: dict[str, Decimal | None] = dict.fromkeys((COST, SPARE_COST, TOTAL_COST), component.cost)
+        stated |= {
+            f"{RESOURCE}{design.resource_named(key)}": amount for key, amount in component.resources.items()
+        }
+        amounts = {}
+        for key in self.amounts:
+            amounts[key] = float(design.unit_amount(settings, component, stated.get(key)) * settings.copies)
+            if (
+                stated.get(key) is None
+                and key not in (SPARE_COST, TOTAL_COST)
+                and (key != COST or not settings.extra_cost)
+            ):
+                self._unstated.setdefault(key, {}).setdefault(
+                    reference if isinstance(reference, str) else name, name
+                )
+        repair_price = 0.0
+        if TOTAL_COST in amounts:
+            upkeep = (component.upkeep or 0.0) * component.lengths_in(settings.length) * settings.copies
+            amounts[TOTAL_COST] += self.worth * upkeep
+            repair_price = self.worth * float(component.repair_cost or 0)
+        return Kind(
+            component.to_unit(settings.length, design.mission_time), tuple(amounts.values()), repair_price
+        )
+
+
+def _references(block: Block) -> tuple[Reference, ...]:
+    if block.units is not None:
+        return tuple(name for name, count in block.units.items() if count)
+    return (block.component or Component(),)
+
+
+def _differences(block: Block, settings: Block, components: tuple[Reference, ...]) -> int:
+    changed = sum(getattr(block, key) != getattr(settings, key) for key in settings.model_fields_set)
+    return changed + (not any(component in components for component in _references(block)))

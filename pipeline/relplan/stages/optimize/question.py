@@ -1,0 +1,115 @@
+"""The goal and the limits, from a scenario's words to the engine's."""
+
+from dataclasses import dataclass, replace
+
+from relplan.engine.allocation.problem import (
+    AVAILABILITY,
+    COST,
+    MEASURES,
+    RELIABILITY,
+    SPARE_COST,
+    TOTAL_COST,
+    WITH_REPAIR,
+    Problem,
+)
+from relplan.scenario.component import Component
+from relplan.scenario.design import Design
+from relplan.scenario.hints import closest, did_you_mean, quoted
+from relplan.scenario.located import format_key
+from relplan.scenario.quantities import HOURS_PER_YEAR
+from relplan.stages.interface import Context
+from relplan.stages.life_cycle import present_hours
+from relplan.stages.optimize.options import Budget, Limits, OptimizeOptions, Target
+from relplan.stages.system_measures import caution_without_repair
+
+RESOURCE = "resources."
+"""Goes before a resource's name, as in a result key."""
+
+
+@dataclass(frozen=True)
+class Question:
+    problem: Problem
+    stated: dict[str, Target | Budget[object]]
+    """Each limit as written, by its result key."""
+    places: dict[str, tuple[str, ...]]
+    """Where the scenario names each key of the problem."""
+    priced: Design
+    """The design, knowing also the components that the options write in place."""
+
+    @property
+    def measure(self) -> str | None:
+        """The one that the frontier shows, and that breaks a tie in cost."""
+        return next((key for key in (self.problem.goal, self.problem.tie) if key in MEASURES), None)
+
+
+def read_question(options: OptimizeOptions, context: Context) -> Question:
+    if not context.design.blocks:
+        raise context.refuse("There is nothing to optimize. Give the scenario blocks.")
+    design = _with_inline_components(context.design, options)
+    goal = options.maximize or _amount_to_minimize(str(options.minimize), design, context)
+    places: dict[str, tuple[str, ...]] = {goal: ("maximize" if options.maximize else "minimize",)}
+    stated, limits = {}, dict[str, float]()
+    for written, bound in options.subject_to:
+        if bound is None:
+            continue
+        key = written if written in Limits.model_fields else _budgeted(written, design, context)
+        stated[key] = bound
+        limit = bound.min.complement if isinstance(bound, Target) else float(bound.max)
+        if key == "downtime_per_year":
+            key, limit = AVAILABILITY, min(limit / HOURS_PER_YEAR, 1.0)
+        limits[key] = min(limit, limits.get(key, limit))
+        places.setdefault(key, ("subject_to", written))
+    price = 0.0
+    if goal == TOTAL_COST:
+        if design.economics is None:
+            raise context.refuse("total_cost needs economics, with a horizon.", "minimize")
+        price = present_hours(design.economics) * (design.economics.downtime_cost or 0.0)
+    if WITH_REPAIR in places and design.mission_time is None:
+        raise context.refuse("reliability_with_repair needs a mission_time.", *places[WITH_REPAIR])
+    if RELIABILITY in places:
+        caution_without_repair(context, *places[RELIABILITY])
+    targets = (key for key in limits if key in MEASURES)
+    tie = COST if goal in MEASURES else AVAILABILITY if price else next(targets, None)
+    return Question(Problem(goal, limits, tie, price), stated, places, design)
+
+
+def _with_inline_components(design: Design, options: OptimizeOptions) -> Design:
+    variants = (variant.component for variant in options.options.variants or ())
+    inline = [part for part in (*(options.options.component or ()), *variants) if isinstance(part, Component)]
+    if not inline:
+        return design
+    # No name of the user's holds a line break.
+    return replace(
+        design, components={**design.components, **{f"\n{n}": part for n, part in enumerate(inline)}}
+    )
+
+
+def _amount_to_minimize(written: str, design: Design, context: Context) -> str:
+    key = format_key(written)
+    if key in (COST, TOTAL_COST):
+        return key
+    if name := design.resource_named(written):
+        return RESOURCE + name
+    if key in (*MEASURES, "unavailability", "unreliability", "downtime_per_year", "downtime"):
+        measure = AVAILABILITY if "downtime" in key else key.removeprefix("un")
+        raise context.refuse(f'minimize takes an amount. Write "maximize: {measure}".', "minimize")
+    if key == SPARE_COST:
+        raise context.refuse('Write "minimize: cost". Where only spares vary, that is the same.', "minimize")
+    hint = did_you_mean(written, [COST, TOTAL_COST, *design.resource_names.values()])
+    raise context.refuse(
+        f"{quoted(written)} is not cost, total_cost or a resource of any component.{hint}", "minimize"
+    )
+
+
+def _budgeted(written: str, design: Design, context: Context) -> str:
+    if name := design.resource_named(written):
+        return RESOURCE + name
+    known = [*Limits.model_fields, *design.resource_names.values()]
+    hint = did_you_mean(written, known)
+    if format_key(written) == TOTAL_COST:
+        hint = ' The life-cycle cost can be a goal ("minimize: total_cost") or a requirement.'
+    elif (measure := closest(written, known)) in MEASURES:
+        hint = f' Did you mean "{measure}: {{min: ...}}"?'
+    raise context.refuse(
+        f"{quoted(written)} is no limit, and no resource of any component.{hint}", "subject_to", written
+    )

@@ -1,0 +1,132 @@
+"""The designs that an analysis may choose from, and the way back from the engine's answers to blocks."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from relplan.engine.allocation.catalogue import CandidateError, Catalogue, Pick
+from relplan.engine.allocation.ladder import Needs, UnmeasurableError
+from relplan.engine.allocation.problem import (
+    AVAILABILITY,
+    COST,
+    MEASURES,
+    RELIABILITY,
+    SPARE_COST,
+    TOTAL_COST,
+    WITH_REPAIR,
+    System,
+)
+from relplan.engine.allocation.search import Point
+from relplan.engine.structure import series_blocks
+from relplan.errors import InputError
+from relplan.scenario.block import Block
+from relplan.scenario.hints import listed, quoted
+from relplan.stages.interface import Context
+from relplan.stages.optimize.families import Alternative, Multiplier
+from relplan.stages.optimize.options import OptimizeOptions
+from relplan.stages.optimize.question import RESOURCE, Question, read_question
+from relplan.stages.system_measures import system_model
+
+
+@dataclass(frozen=True)
+class Space:
+    question: Question
+    names: list[str]
+    alternatives: list[list[Alternative]]
+    catalogue: Catalogue
+    system: System
+
+    def block(self, index: int, pick: Pick) -> Block:
+        return self.alternatives[index][pick.family].block(pick.counts)
+
+    def blocks(self, picks: list[Pick]) -> dict[str, Block]:
+        return {self.names[index]: self.block(index, pick) for index, pick in enumerate(picks)}
+
+
+def design_space(options: OptimizeOptions, context: Context) -> Space:
+    question = read_question(options, context)
+    design, problem = context.design, question.problem
+    amounts = tuple(dict.fromkeys([COST, SPARE_COST, *(key for key in problem.keys if key not in MEASURES)]))
+    multiplier = Multiplier(question.priced, options.options, amounts, context)
+    alternatives = [multiplier.alternatives(name, block) for name, block in design.blocks.items()]
+    in_series = series_blocks(design.structure) is not None
+    # With no target, a tie in cost still goes to the more reliable design, by any measure that the data give.
+    for tie in [problem.tie] if problem.tie else [AVAILABILITY, RELIABILITY, None]:
+        question = replace(question, problem=replace(problem, tie=tie))
+        try:
+            catalogue = _catalogue(question, alternatives, amounts, in_series)
+            break
+        except CandidateError as error:
+            if problem.tie or tie is None:
+                raise refusal(error, question, alternatives, context) from None
+    structure = None if in_series else system_model(design).compiled
+    space = Space(
+        question, list(design.blocks), alternatives, catalogue, System(structure, design.mission_time or 0.0)
+    )
+    _check_bounded(space, context)
+    multiplier.warn()
+    if catalogue.table.size == catalogue.table.blocks:
+        context.warn('There is nothing to choose. Give options, as in "options: {spares: {max: 3}}".')
+    if options.options.mix and all(len(it.components) == 1 for own in alternatives for it in own):
+        context.warn("mix has no effect: no hot block lists several components.", "options", "mix")
+    return space
+
+
+def refusal(
+    error: CandidateError, question: Question, alternatives: list[list[Alternative]], context: Context
+) -> InputError:
+    name = list(context.design.blocks)[error.block]
+    if not isinstance(error.cause, UnmeasurableError):
+        return context.refuse_block(name, str(error.cause))
+    named = [
+        quoted(part) for part in alternatives[error.block][error.family].components if isinstance(part, str)
+    ]
+    which = f" with {listed(named, last='or')}" if named else ""
+    measure = error.cause.measure
+    if measure == AVAILABILITY and measure not in question.places:
+        measure = WITH_REPAIR if WITH_REPAIR in question.places else TOTAL_COST
+    return context.refuse_block(name, f"Its {measure} cannot be computed{which}. {error.cause.reason}")
+
+
+def figures_of(point: Point) -> dict[str, Any]:
+    """The arguments of Figures."""
+    figures: dict[str, Any] = {}
+    for key, amount in point.amounts.items():
+        if key.startswith(RESOURCE):
+            figures.setdefault("resources", {})[key.removeprefix(RESOURCE)] = amount
+        else:
+            figures[key] = amount
+    for key, (value, complement) in point.measures.items():
+        figures |= {key: value, f"un{key}": complement}
+    return figures
+
+
+def _catalogue(
+    question: Question, alternatives: list[list[Alternative]], amounts: tuple[str, ...], in_series: bool
+) -> Catalogue:
+    measures = [key for key in question.problem.keys if key in MEASURES]
+    by_frequency = WITH_REPAIR in measures and not in_series
+    if by_frequency:
+        measures = list(dict.fromkeys(AVAILABILITY if key == WITH_REPAIR else key for key in measures))
+    spare_budget = SPARE_COST in question.problem.limits
+    needs = Needs(amounts, tuple(measures), question.priced.mission_time, by_frequency, spare_budget)
+    return Catalogue([[alternative.family for alternative in own] for own in alternatives], needs)
+
+
+def _check_bounded(space: Space, context: Context) -> None:
+    problem = space.question.problem
+    paid = [key for key in dict.fromkeys((problem.goal, *problem.limits)) if key not in MEASURES]
+    block = space.catalogue.with_free_spares(paid)
+    if block is None:
+        return
+    if not paid:
+        raise context.refuse(
+            "Nothing limits the spares, so there is no best design. "
+            'Give a budget under subject_to, or a most, as in "spares: {max: 3}".',
+            "maximize",
+        )
+    amounts = listed((key.removeprefix(RESOURCE).replace(SPARE_COST, COST) for key in paid), last="or")
+    raise context.refuse_block(
+        space.names[block],
+        f"Its spares have no limit and add no {amounts}, so more are always better. "
+        'State the amount, or give the block a most, as in "options: {spares: {max: 1}}".',
+    )

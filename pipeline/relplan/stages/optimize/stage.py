@@ -1,0 +1,158 @@
+"""Runs the search, and puts its answer in the scenario's terms."""
+
+from typing import Any
+
+from relplan.engine.allocation.catalogue import CandidateError, Pick
+from relplan.engine.allocation.problem import DEFAULT_WORK_LIMIT, WITH_REPAIR, Work
+from relplan.engine.allocation.search import Found, optimise
+from relplan.scenario.block import Block
+from relplan.scenario.design import Design
+from relplan.scenario.writing import design_as_scenario
+from relplan.stages.interface import Context
+from relplan.stages.optimize import surroundings
+from relplan.stages.optimize.hand_method import hand_method
+from relplan.stages.optimize.options import OptimizeOptions, Target
+from relplan.stages.optimize.question import RESOURCE, Question
+from relplan.stages.optimize.result import BlockChoice, Optimum
+from relplan.stages.optimize.space import Space, design_space, refusal
+from relplan.stages.requirements import Range
+from relplan.stages.system_measures import measure_system, system_model
+
+_SIDE_SEARCH = 25
+"""A search for anything but the answer itself gets this many times less work."""
+
+_NO_DESIGN = "No design was chosen."
+_FINDINGS = {
+    "infeasible": "It is proved that none does.",
+    "undecided": "None was found within the work limit, and none is ruled out. Raise effort.",
+}
+_NO_HAND_METHOD = "The hand methods apply to a series with a cost budget, one target or both."
+
+
+def optimize(options: OptimizeOptions, context: Context) -> Optimum:
+    space = design_space(options, context)
+    work = Work(round(DEFAULT_WORK_LIMIT * options.effort), context.progress)
+    try:
+        found = optimise(space.system, space.catalogue, space.question.problem, work)
+        answer = _chosen if found.point else _without_design
+        results = answer(space, found, work.limit // _SIDE_SEARCH, context)
+    except CandidateError as error:
+        raise refusal(error, space.question, space.alternatives, context) from None
+    _state_basis(space, results)
+    return Optimum(
+        **results,
+        status=found.status,
+        gap=found.gap,
+        bound=None if found.status == "infeasible" else found.bound,
+        goal=space.question.problem.goal,
+        measure=space.question.measure,
+        candidates=space.catalogue.candidates,
+        today=surroundings.todays_figures(space, context.design),
+    )
+
+
+def _chosen(space: Space, found: Found, side_work: int, context: Context) -> dict[str, Any]:
+    assert found.picks and found.point
+    design = context.design.with_blocks(space.blocks(found.picks))
+    context.hand_on(design)
+    for key, bound in space.question.stated.items():
+        limit = {"min": bound.min} if isinstance(bound, Target) else {"max": bound.max}
+        context.require(key, Range[Any](**limit))
+    context.write("design.yaml", _as_scenario(space.question, design, context))
+    if found.status != "optimal":
+        context.warn(_unproved(space, found))
+    results = measure_system(design, system_model(design), context)
+    for key in space.question.problem.keys:
+        if key.startswith(RESOURCE):
+            results["resources"].setdefault(key.removeprefix(RESOURCE), 0.0)
+    results["design"] = {
+        name: _choice(design, block, context.design.blocks[name], space, index, pick)
+        for index, ((name, block), pick) in enumerate(zip(design.blocks.items(), found.picks, strict=True))
+    }
+    results["spare_cost"] = surroundings.spare_cost_of(design)
+    results["methods"]["spare_cost"] = "exact"
+    results["limits"] = surroundings.limit_uses(space, found.point, side_work)
+    results["marginal"] = hand_method(space, found.point)
+    if results["marginal"] is None:
+        results["missing"]["marginal"] = _NO_HAND_METHOD
+    return results | surroundings.trade_offs(space, found.point, found.status == "optimal", side_work)
+
+
+def _without_design(space: Space, found: Found, side_work: int, context: Context) -> dict[str, Any]:
+    context.hand_on(None)
+    context.conclude(
+        "status", "A design within the options meets every limit.", False, _FINDINGS[found.status]
+    )
+    return {
+        "closest": surroundings.nearest_designs(space, 2 * side_work),
+        "methods": {},
+        "notes": {},
+        "missing": dict.fromkeys(("design", "cost", *space.question.stated), _NO_DESIGN),
+    }
+
+
+def _unproved(space: Space, found: Found) -> str:
+    reason = "The search ended at its work limit; raise effort to go on."
+    if space.catalogue.is_cut_short:
+        reason = "More spares or mixes might do better, but are past a size limit."
+    return (
+        f"The design is not proved optimal. At most {found.gap or 0:.2%} of the goal could be saved. {reason}"
+    )
+
+
+def _state_basis(space: Space, results: dict[str, Any]) -> None:
+    """A proof is as good as the candidates' figures."""
+    basis = space.catalogue.basis
+    results["methods"]["status"] = basis.method
+    if basis.method == "approximate":
+        results["notes"]["status"] = f"Some candidates' figures are approximate. {basis.note}"
+    if space.catalogue.needs.frequency:
+        results["methods"]["status"] = "approximate"
+        results["notes"]["status"] = f"Outside a series, {WITH_REPAIR} is taken as exp(-t / mean up time)."
+
+
+def _choice(design: Design, block: Block, today: Block, space: Space, index: int, pick: Pick) -> BlockChoice:
+    parts = block.parts(design.components)
+    return BlockChoice(
+        component=parts[0][0] if len(parts) == 1 else None,
+        units={name: count for name, _, count in parts if name} or None,
+        needed=block.needed,
+        spares=block.size - block.needed,
+        standby=block.standby_mode,
+        load_factor=block.waiting_load,
+        crews=block.crews,
+        switchover=block.switchover,
+        replacement_time=block.replacement_time,
+        coverage=block.takeover_coverage,
+        time_reserve=block.time_reserve,
+        common_cause=block.common_cause,
+        stops_when_down=block.stops_when_down,
+        copies=block.copies,
+        extra_cost=float(block.extra_cost),
+        variant=space.alternatives[index][pick.family].variant,
+        cost=float(design.cost_of(block)),
+        changed=block is not today and _differs(design, block, today),
+    )
+
+
+def _differs(design: Design, block: Block, today: Block) -> bool:
+    if block.size != today.size or (block.extra_cost, block.length) != (today.extra_cost, today.length):
+        return True
+    units, todays_units = (
+        sorted(one.parts(design.components), key=lambda part: part[0] or "") for one in (block, today)
+    )
+    rules, todays_rules = (vars(design.spec(one)) | {"units": None} for one in (block, today))
+    return units != todays_units or rules != todays_rules
+
+
+def _as_scenario(question: Question, design: Design, context: Context) -> str:
+    """The limits become requirements, so that the file goes on checking itself."""
+    resources = {RESOURCE + name for name in design.resources}
+    require = {
+        key: bound.as_written()
+        for key, bound in question.stated.items()
+        if key != "spare_cost" and (key in resources or not key.startswith(RESOURCE))
+    }
+    return design_as_scenario(
+        context._system.settings, design, {"evaluate": {"require": require} if require else {}}
+    )

@@ -1,0 +1,116 @@
+"""What stands around the answer: today's design, the frontier, the next nine, and the limits."""
+
+from dataclasses import replace
+from typing import Any
+
+from relplan.engine.allocation import frontier, sensitivity
+from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, SPARE_COST, TOTAL_COST, Work
+from relplan.engine.allocation.search import Point, optimise
+from relplan.engine.basis import LimitError, Missing
+from relplan.engine.block import SteadyState
+from relplan.scenario.design import Design, exact_sum
+from relplan.stages.life_cycle import life_cycle_cost
+from relplan.stages.optimize.hand_method import difference
+from relplan.stages.optimize.question import RESOURCE
+from relplan.stages.optimize.result import Figures, FrontierPoint, LimitUse, Nearest, NextNine
+from relplan.stages.optimize.space import Space, figures_of
+from relplan.stages.system_measures import system_model
+
+
+def todays_figures(space: Space, design: Design) -> Figures | None:
+    """None where the blocks leave their data to the options, or are too large to work out."""
+    model, keys = system_model(design), space.question.problem.keys
+    amounts = {COST: float(design.cost), SPARE_COST: spare_cost_of(design)}
+    amounts |= {
+        key: float(design.resources.get(key.removeprefix(RESOURCE), 0)) for key in keys if RESOURCE in key
+    }
+    try:
+        found = {
+            key: getattr(model, "steady_state" if key == AVAILABILITY else key)
+            for key in keys
+            if key in MEASURES
+        }
+        life_cycle = life_cycle_cost(design, model)
+    except LimitError:
+        return None
+    if any(isinstance(figure, Missing) for figure in found.values()):
+        return None
+    if not isinstance(life_cycle, Missing):
+        amounts[TOTAL_COST] = life_cycle[0].total
+    measures = {
+        key: it.availability if isinstance(it, SteadyState) else it.probability for key, it in found.items()
+    }
+    return Figures(**figures_of(Point(amounts, measures)))
+
+
+def spare_cost_of(design: Design) -> float:
+    return float(exact_sum(map(design.spare_cost_of, design.blocks.values())))
+
+
+def limit_uses(space: Space, chosen: Point, work_limit: int) -> list[LimitUse]:
+    problem = space.question.problem
+    return [
+        LimitUse(
+            key=key,
+            limit=limit,
+            value=chosen[key],
+            binding=sensitivity.binds(space.system, space.catalogue, problem, chosen, key, Work(work_limit)),
+        )
+        for key, limit in problem.limits.items()
+    ]
+
+
+def trade_offs(space: Space, chosen: Point, is_proved: bool, work_limit: int) -> dict[str, Any]:
+    """The frontier and the next nine, as arguments of Optimum."""
+    measure, goal = space.question.measure, space.question.problem.goal
+    if measure is None:
+        return {}
+    problem = sensitivity.trade_off(space.question.problem, measure)
+    along = problem
+    if goal == TOTAL_COST:
+        along = replace(problem, goal=COST, downtime_price=0.0)
+    next_nine, reach = None, None
+    if nine := sensitivity.next_nine(chosen[measure]):
+        stricter = replace(problem, limits={**problem.limits, measure: nine})
+        found = optimise(space.system, space.catalogue, stricter, Work(work_limit))
+        reach = found.point[along.goal] if found.point else None
+        next_nine = NextNine(
+            failure_probability=nine,
+            status=found.status,
+            price=difference(found.point[problem.goal], chosen[problem.goal]) if found.point else None,
+            figures=Figures(**figures_of(found.point)) if found.point else None,
+        )
+    is_on_it = is_proved and goal != TOTAL_COST and SPARE_COST not in space.question.problem.limits
+    own = frontier.FrontierPoint(chosen[along.goal], chosen[COST], chosen.measures[measure], is_on_it)
+    traced = frontier.trace_frontier(space.system, space.catalogue, along, own, reach, 2 * work_limit)
+    return {
+        "next_nine": next_nine,
+        "frontier_amount": along.goal,
+        "frontier_complete": traced.is_complete,
+        "frontier": [
+            FrontierPoint(
+                **figures_of(Point({along.goal: amount, COST: cost}, {measure: chance})), proved=proved
+            )
+            for amount, cost, chance, proved in traced.points
+        ],
+    }
+
+
+def nearest_designs(space: Space, work_limit: int) -> list[Nearest]:
+    """Those that keep to the other limits come first."""
+    problem, nearest = space.question.problem, []
+    for key, limit in problem.limits.items():
+        found = sensitivity.closest(space.system, space.catalogue, problem, key, work_limit)
+        if found.point and found.picks:
+            nearest.append(
+                Nearest(
+                    key=key,
+                    limit=limit,
+                    value=found.point[key],
+                    others_hold=found.point.keeps_to(sensitivity.without(problem, key)),
+                    proved=found.status == "optimal",
+                    figures=Figures(**figures_of(found.point)).model_copy(update={TOTAL_COST: None}),
+                    blocks=space.blocks(found.picks),
+                )
+            )
+    return sorted(nearest, key=lambda one: not one.others_hold)
