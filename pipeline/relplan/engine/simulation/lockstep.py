@@ -98,7 +98,7 @@ class Lockstep:
         return self.group.coverage < 1 and math.isfinite(self.group.replacement_time)
 
     def _crews_replacing(self) -> Integers:
-        return np.minimum(np.minimum(self.vacant, self.waiting), self.group.crews)
+        return np.asarray(np.minimum(np.minimum(self.vacant, self.waiting), self.group.crews))
 
     def _replacements_before(self, next_event: Floats) -> Integers:
         """The rows in which a replacement ends first; their `next_event` is brought forward to it."""

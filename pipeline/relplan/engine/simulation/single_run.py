@@ -61,7 +61,7 @@ class SingleRun:
         # Failures are due on a clock that lags by the time spent stopped.
         self.now = self.stopped_for = 0.0
         self.vacant = self.events = self.replacing = 0
-        self.waiting = OrderedDict.fromkeys(range(needed, len(self.kind)))
+        self.waiting: OrderedDict[int, None] = OrderedDict.fromkeys(range(needed, len(self.kind)))
         self.failures = _Agenda(
             [
                 next(life) * (1 if unit < needed else self.waiting_stretch)
@@ -120,7 +120,7 @@ class SingleRun:
             self.queue.append(unit)
         if unit in self.waiting:
             del self.waiting[unit]
-        elif self.waiting and next(self.automatic):
+        elif len(self.waiting) > 0 and next(self.automatic):
             self._put_spare_to_work()
             if self.group.switchover and not self.vacant:
                 self._note_outage(self.now, self.now + self.group.switchover)

@@ -1,7 +1,7 @@
 """A seeded event simulation of a whole system."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from relplan.engine.basis import LimitError, Progress
 from relplan.engine.block.spec import BlockSpec
@@ -30,7 +30,7 @@ _MOST_EVENTS_PER_BATCH = 100_000_000
 
 def simulate(
     structure: Structure,
-    blocks: Sequence[BlockSpec] | Mapping[int, BlockSpec],
+    blocks: Sequence[BlockSpec],
     *,
     runs: int,
     horizon: float,
@@ -42,17 +42,10 @@ def simulate(
     Blocks fail independently, so each is simulated on its own by the block rules, and the structure is
     then read off their outages. The result depends on the arguments alone.
     """
+    check_limits(structure, blocks, runs, horizon)
     used = {index: blocks[index] for index in blocks_in(structure)}
-    groups = {index: groups_of(block) for index, block in used.items()}
-    work = {
-        index: block.copies * sum(group.expected_events(horizon) for group in groups[index])
-        for index, block in used.items()
-    }
-    every_group = [group for own in groups.values() for group in own]
+    work = {index: _expected_events(block, horizon) for index, block in used.items()}
     events_per_run = max(1.0, sum(work.values()))
-    _check_size(structure, runs, events_per_run)
-    _check_resolution(every_group, horizon)
-
     sampler, tally = Sampler(seed, horizon), Tally(runs, horizon)
     events, first_run, done = 0, 0, 0.0
     batch = safe_batch = _batch_size(_EVENTS_PER_BATCH / events_per_run)
@@ -71,8 +64,23 @@ def simulate(
         # Where few events are outages, memory allows the wider batches that make stepping together pay.
         roomy = min(count * _OUTAGES_PER_BATCH / held, _MOST_EVENTS_PER_BATCH / events_per_run, 1024)
         batch = max(safe_batch, _batch_size(roomy))
-    plausible = max((group.plausible_outage(horizon) for group in every_group), default=horizon)
+    plausible = max((group.plausible_outage(horizon) for group in _groups(used.values())), default=horizon)
     return tally.result(events, plausible)
+
+
+def check_limits(structure: Structure, blocks: Sequence[BlockSpec], runs: int, horizon: float) -> None:
+    """Raises LimitError, without simulating."""
+    used = [blocks[index] for index in blocks_in(structure)]
+    _check_size(structure, runs, max(1.0, sum(_expected_events(block, horizon) for block in used)))
+    _check_resolution(_groups(used), horizon)
+
+
+def _groups(blocks: Iterable[BlockSpec]) -> list[Group]:
+    return [group for block in dict.fromkeys(blocks) for group in groups_of(block)]
+
+
+def _expected_events(block: BlockSpec, horizon: float) -> float:
+    return block.copies * sum(group.expected_events(horizon) for group in groups_of(block))
 
 
 def _batch_size(runs: float) -> int:

@@ -1,0 +1,261 @@
+"""The simulate stage: an independent check of the exact figures, and the spread that a mean hides."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from relplan.engine.basis import Basis, LimitError, Missing
+from relplan.engine.block import Estimate as ExactChance
+from relplan.engine.probability import at_most
+from relplan.engine.simulation.confidence import Estimate
+from relplan.engine.simulation.system import check_limits, simulate
+from relplan.engine.simulation.tally import Simulation
+from relplan.engine.system import SystemModel
+from relplan.scenario.base import Options
+from relplan.scenario.design import Design
+from relplan.scenario.fields import Chance, Count, PositiveCount, PositiveTime
+from relplan.scenario.hints import listed, quoted
+from relplan.scenario.quantities import HOURS_PER_YEAR
+from relplan.stages.interface import Context, Stage
+from relplan.stages.result import (
+    Figure,
+    ForReport,
+    Fraction,
+    Hours,
+    Interval,
+    Kind,
+    PerHour,
+    Record,
+    Result,
+    with_bases,
+)
+
+FEWEST_OUTAGES = 20
+"""With fewer, the interval is about as wide as the estimate is large."""
+_PERCENTILES = (50, 90, 95, 99, 99.9)
+_NO_TIMING = Missing("A fixed availability does not say how often outages come, or how long they last.")
+
+Chances = Annotated[Interval | None, Kind("probability")]
+
+
+class SimulateOptions(Options):
+    """A seeded event simulation of the whole system. Every run starts from new."""
+
+    runs: PositiveCount = 10_000
+    """How many independent histories."""
+    horizon: PositiveTime | None = None
+    """The length of each: mission_time unless given, or else a year."""
+    seed: Count = 1
+    """The same seed gives the same result."""
+    sla: Chance | None = None
+    """The availability owed over one horizon."""
+
+
+class Percentile(Record):
+    """A point in the spread of downtime."""
+
+    share: Fraction
+    """At least this share of the runs had no more downtime."""
+    downtime: Hours
+    """Hours down in one horizon."""
+
+
+class Computed(Result):
+    """The same figures from the block model, as evaluate gives them."""
+
+    unavailability: Fraction | None = None
+    """In the long run."""
+    failure_frequency: PerHour | None = None
+    """In the long run."""
+    reliability_with_repair: Fraction | None = None
+    """From new, over reliability_time."""
+
+
+class Simulated(Result):
+    """Means over the horizon, each with its 95% confidence interval."""
+
+    runs: int
+    """How many histories were simulated."""
+    horizon: Hours
+    """The length of each."""
+    seed: int
+    """The seed."""
+    events: int
+    """Failures, repairs and replacements in all runs."""
+    outages: int
+    """Outages of the system in all runs."""
+    too_few_outages: bool
+    """True if so few were seen that only the upper bounds should be used."""
+    unavailability: Chances
+    """The share of the time that the system was down."""
+    availability: Chances
+    """Its complement."""
+    downtime_per_year: Annotated[Interval | None, Kind("downtime")]
+    """The same in hours a year."""
+    failure_frequency: Annotated[Interval | None, Kind("rate")]
+    """Outages an hour."""
+    reliability_with_repair: Chances
+    """The chance of no outage within reliability_time."""
+    reliability_time: Hours
+    """mission_time, or without one the horizon."""
+    sla: Fraction | None
+    """The availability owed."""
+    allowed_downtime: Hours | None
+    """What the SLA allows in one horizon."""
+    sla_breach_probability: Chances
+    """The chance of more downtime than that."""
+    downtime_percentiles: list[Percentile]
+    """The spread of one horizon's downtime, as far as the runs can show it. The last is the worst run."""
+    computed: Computed
+    """The block model's figures, for comparison."""
+    simulation: ForReport[Simulation]
+
+
+def check(options: SimulateOptions, context: Context) -> None:
+    design = context.design
+    if not design.blocks:
+        raise context.refuse("There is nothing to simulate. Give the scenario blocks.")
+    units = {
+        name: [unit for unit, _ in spec.units] for name, spec in zip(design.blocks, design.specs, strict=True)
+    }
+    for name, kinds in units.items():
+        if any(unit.life is None and unit.availability is None for unit in kinds):
+            raise context.refuse_block(
+                name,
+                "To be simulated, every unit needs an mtbf, a failure_rate, a life or an availability; "
+                "or a reliability above zero, with a mission_time.",
+            )
+    if unrepaired := [name for name, kinds in units.items() if any(u.life and not u.repair for u in kinds)]:
+        context.warn(f"No repair time is stated for {_names(unrepaired)}, so a failed unit stays failed.")
+    stuck = [name for name, b in design.blocks.items() if b.takeover_coverage < 1 and not b.replacement_time]
+    if stuck:
+        context.warn(f"Without a replacement_time, no crew puts right a missed takeover in {_names(stuck)}.")
+    if options.sla is not None and (fixed := _with_fixed_availability(design)):
+        raise context.refuse(f"{_NO_TIMING.reason} Give {_names(fixed)} an mtbf and an mttr.", "sla")
+    check_limits(design.structure, design.specs, options.runs, _horizon(options, design))
+
+
+def run(options: SimulateOptions, context: Context) -> Simulated:
+    check(options, context)
+    design = context.design
+    horizon = _horizon(options, design)
+    found = simulate(
+        design.structure,
+        design.specs,
+        runs=options.runs,
+        horizon=horizon,
+        seed=options.seed,
+        progress=context.progress,
+    )
+    mission = float(design.mission_time or horizon)
+    allowed = None if options.sla is None else options.sla.complement * horizon
+    down = found.unavailability
+    figures: dict[str, Estimate | Missing] = {
+        "unavailability": down,
+        "availability": Estimate(1 - down.estimate, 1 - down.high, 1 - down.low),
+        "downtime_per_year": down.over(1 / HOURS_PER_YEAR),
+        "failure_frequency": found.failure_frequency,
+        "reliability_with_repair": (
+            found.survival(mission)
+            if at_most(mission, horizon)
+            else Missing("The horizon is shorter than the mission_time.")
+        ),
+        "sla_breach_probability": Missing("It needs an sla.") if allowed is None else found.breach(allowed),
+    }
+    is_timed = not _with_fixed_availability(design)
+    if not is_timed:
+        figures |= dict.fromkeys(("failure_frequency", "reliability_with_repair"), _NO_TIMING)
+    caution = _too_few(found.outages)
+    if caution:
+        context.warn(caution, "runs")
+    return Simulated(
+        **_with_intervals(figures, caution),
+        runs=options.runs,
+        horizon=horizon,
+        seed=options.seed,
+        events=found.events,
+        outages=found.outages,
+        too_few_outages=bool(caution),
+        reliability_time=mission,
+        sla=options.sla and options.sla.value,
+        allowed_downtime=allowed,
+        downtime_percentiles=_percentiles(found) if is_timed else [],
+        computed=_computed(design, mission),
+        simulation=found,
+    )
+
+
+def _horizon(options: SimulateOptions, design: Design) -> float:
+    return float(options.horizon or design.mission_time or HOURS_PER_YEAR)
+
+
+def _names(blocks: list[str]) -> str:
+    return listed(map(quoted, blocks), most=4)
+
+
+def _with_fixed_availability(design: Design) -> list[str]:
+    specs = zip(design.blocks, design.specs, strict=True)
+    return [name for name, spec in specs if any(unit.availability is not None for unit, _ in spec.units)]
+
+
+def _too_few(outages: int) -> str:
+    if outages >= FEWEST_OUTAGES:
+        return ""
+    seen = {0: "no outage", 1: "only one outage"}.get(outages, f"only {outages} outages")
+    return (
+        f"The simulation saw {seen}: too few failures for an estimate, so use the upper bound on "
+        "unavailability and failure frequency. More runs or a longer horizon will narrow it."
+    )
+
+
+def _with_intervals(figures: dict[str, Estimate | Missing], caution: str) -> dict[str, Any]:
+    basis = Basis("simulated", caution)
+    arguments = with_bases(
+        {key: it if isinstance(it, Missing) else (0.0, basis) for key, it in figures.items()}
+    )
+    return arguments | {
+        key: Interval(**it._asdict()) for key, it in figures.items() if isinstance(it, Estimate)
+    }
+
+
+def _percentiles(found: Simulation) -> list[Percentile]:
+    """A percentile is given once five runs lie beyond it."""
+    shown = [*(rank for rank in _PERCENTILES if round(found.downtime.size * (100 - rank)) >= 500), 100]
+    hours = np.percentile(found.downtime, shown, method="inverted_cdf")
+    return [Percentile(share=rank / 100, downtime=value) for rank, value in zip(shown, hours, strict=True)]
+
+
+def _computed(design: Design, mission: float) -> Computed:
+    model = SystemModel(design.specs, design.structure, mission)
+    figures: dict[str, Figure] = {}
+    try:
+        steady = model.steady_state
+        if isinstance(steady, Missing):
+            figures["unavailability"] = figures["failure_frequency"] = steady
+        else:
+            figures["unavailability"] = steady.availability.complement, steady.basis
+            figures["failure_frequency"] = (
+                _NO_TIMING if steady.frequency is None else (steady.frequency, steady.basis)
+            )
+        never_repaired = not any(unit.repair for spec in design.specs for unit, _ in spec.units)
+        chance = model.reliability if never_repaired else model.reliability_with_repair
+        figures["reliability_with_repair"] = (
+            (chance.probability.value, chance.basis) if isinstance(chance, ExactChance) else chance
+        )
+    except LimitError:
+        too_large = Missing("The system is past the size limit of the exact methods.")
+        figures = {
+            key: too_large for key in Computed.model_fields if key not in Result.model_fields
+        } | figures
+    return Computed(**with_bases(figures))
+
+
+STAGE = Stage(
+    "simulate",
+    SimulateOptions,
+    Simulated,
+    run,
+    title="Simulation",
+    summary="What happens over many simulated years, and how likely is a broken SLA?",
+    check=check,
+)
