@@ -8,6 +8,7 @@ from relplan.engine.evidence.field_estimates import (
     estimate_mtbf,
     life_table,
     time_on_test,
+    trend_p_value,
 )
 from relplan.engine.probability import Probability
 
@@ -44,3 +45,9 @@ def test_wear_out_is_told_from_a_constant_rate():
     assert constant_rate_p_value(life_table(1000, 1, [100, 90, 81])) == pytest.approx(1)
     assert constant_rate_p_value(life_table(100, 1, [10, 9, 27])) < 0.001
     assert constant_rate_p_value(life_table(10, 1, [0, 1])) is None
+
+
+def test_the_trend_test_raises_a_false_alarm_as_often_as_it_says():
+    even = np.random.default_rng(1).random((4000, 15))
+    assert np.mean([trend_p_value(row) < 0.05 for row in even]) == pytest.approx(0.05, abs=0.01)
+    assert trend_p_value([0.9] * 9) is None

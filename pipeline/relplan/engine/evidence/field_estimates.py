@@ -46,7 +46,7 @@ class LifeInterval(NamedTuple):
 
 
 def life_table(units: int, interval: float, failures: Sequence[int]) -> list[LifeInterval]:
-    """Survival (N - n_i)/N at each interval's end, density Δn/(N Δt), and hazard Δn/(alive at its start · Δt).
+    """Survival (N - n_i)/N at each interval's end, density Δn/(N Δt), hazard Δn/(alive at its start · Δt).
 
     Failed units are not replaced, and none is withdrawn.
     """
@@ -91,3 +91,14 @@ def constant_rate_p_value(table: Sequence[LifeInterval]) -> float | None:
     cells[-1] = (cells[-1][0] + exposed, cells[-1][1] + failed)
     statistic = math.fsum((seen - n * share) ** 2 / (n * share * (1 - share)) for n, seen in cells)
     return float(chdtrc(len(cells) - 1, statistic))
+
+
+def trend_p_value(positions: Sequence[float]) -> float | None:
+    """Laplace's test that failures are spread evenly over a period, given their places in it from 0 to 1.
+
+    At a constant rate their mean is near normal, about 1/2 with variance 1/(12 k). None below ten failures.
+    """
+    count = len(positions)
+    if count < 10:
+        return None
+    return math.erfc(abs(math.fsum(positions) / count - 0.5) * math.sqrt(6 * count))

@@ -6,10 +6,11 @@ several blocks never makes passing likelier than putting it all in one.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from relplan.engine.basis import LimitError
+from relplan.engine.distributions import LAST_HAZARD
 from relplan.engine.evidence.bounds import Redundancy, fewest_runs_bound, pooled_bound
 from relplan.engine.probability import Probability, at_most
 
@@ -81,24 +82,34 @@ def pass_chance(plan: Plan, units: Sequence[tuple[Probability, int]]) -> Probabi
     )
 
 
-def operating_characteristic(plans: Sequence[Plan], reliability: Probability) -> float:
+def unit_target(block: Redundancy, target: Probability) -> Probability:
+    """r: the reliability of equal units at which the block just reaches the target."""
+    return Probability.from_hazard(
+        _greatest(lambda hazard: block.reliability(hazard).hazard <= target.hazard)
+    )
+
+
+def operating_characteristic(plans: Collection[Plan], reliability: Probability) -> float:
     """The greatest chance of passing for a series of this true reliability: one block has all the hazard."""
-    return max(_best_chance(plan, reliability.hazard) for plan in set(plans))
+    evidence = _greatest(lambda evidence: passes_with(plans, math.exp(-evidence)).hazard < reliability.hazard)
+    return math.exp(-evidence)
 
 
-def _best_chance(plan: Plan, block_hazard: float) -> float:
-    """The risk at which the plan's bound equals the true reliability, by bisection on ln(-ln risk)."""
+def passes_with(plans: Collection[Plan], chance: float) -> Probability:
+    """The least reliability at which a series can have this chance of passing: the bound at that risk."""
+    bounds = (
+        pooled_bound(plan.block, plan.runs, chance, plan.allowed_failures)
+        if plan.pooled
+        else fewest_runs_bound(plan.block, [plan.tests_per_unit], chance)
+        for plan in plans
+    )
+    return max(bounds, key=lambda bound: bound.hazard)
 
-    def bound_at(risk: float) -> Probability:
-        if plan.pooled:
-            return pooled_bound(plan.block, plan.runs, risk, plan.allowed_failures)
-        return fewest_runs_bound(plan.block, [plan.tests_per_unit], risk)
 
-    low, high = math.log(1e-15), math.log(700)
-    for _ in range(48):
+def _greatest(holds: Callable[[float], bool]) -> float:
+    """The greatest hazard for which something holds, by bisection on its logarithm."""
+    low, high = math.log(1e-30), math.log(LAST_HAZARD)
+    for _ in range(60):
         middle = (low + high) / 2
-        if bound_at(math.exp(-math.exp(middle))).hazard < block_hazard:
-            low = middle
-        else:
-            high = middle
-    return math.exp(-math.exp(low))
+        low, high = (middle, high) if holds(math.exp(middle)) else (low, middle)
+    return math.exp(low)

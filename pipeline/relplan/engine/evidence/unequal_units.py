@@ -8,6 +8,9 @@ import numpy as np
 from relplan.engine.probability import Floats, Probability
 
 _MOST_STEPS = 400
+_MOST_WORK = 500_000
+"""Steps times units: a wide block stops early, with a bound that is valid but less sharp."""
+_LARGEST_TABLE = 1_000_000
 
 
 def worst_unequal(runs: Sequence[int], needed: int, evidence: float) -> Probability:
@@ -43,6 +46,8 @@ def _worst_voting(runs: list[int], needed: int, evidence: float) -> float:
     ln F is concave in the hazards, so it lies below its tangent plane at any point, and the plane's
     highest corner bounds the maximum from above however far the climb got.
     """
+    if len(runs) * (len(runs) - needed + 1) > _LARGEST_TABLE:
+        return 1.0  # The caller falls back on the fewest runs.
     hazard_per_share = evidence / np.array(runs, dtype=float)
 
     def slopes_at(shares: Floats) -> tuple[float, Floats]:
@@ -53,7 +58,7 @@ def _worst_voting(runs: list[int], needed: int, evidence: float) -> float:
     failure, slopes = slopes_at(shares)
     if failure < 1e-290:
         return 1.0  # Too small to climb; the caller falls back on the fewest runs.
-    for _ in range(_MOST_STEPS):
+    for _ in range(min(_MOST_STEPS, _MOST_WORK // len(runs))):
         gap = float(slopes.max() - (shares * slopes).sum())
         ceiling = min(ceiling, math.exp(min(math.log(failure) + max(gap, 0.0), 0.0)))
         if gap < 1e-13:
