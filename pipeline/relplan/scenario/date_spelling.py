@@ -4,7 +4,8 @@ import datetime
 import re
 from typing import NamedTuple
 
-DAY = 86400
+HOUR = 3600
+DAY = 24 * HOUR
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SERIAL_OF_EPOCH = 25569
 """1970-01-01 as spreadsheets count days."""

@@ -1,0 +1,162 @@
+"""From each kind of data to the same measured figures."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from typing import Any
+
+from relplan.engine.basis import Basis, Missing
+from relplan.engine.evidence.field_estimates import (
+    constant_rate_p_value,
+    estimate_mtbf,
+    life_table,
+    share_of_time_up,
+    time_on_test,
+    trend_p_value,
+)
+from relplan.engine.probability import BOUND_TOLERANCE
+from relplan.scenario.date_spelling import HOUR, as_datetime
+from relplan.scenario.outage_log import read_log
+from relplan.stages.field_data.models import (
+    FieldOptions,
+    LifeRow,
+    LifeTest,
+    LogAccount,
+    Measured,
+    RepairShare,
+    Totals,
+)
+from relplan.stages.field_data.updating import hand_on_update
+from relplan.stages.interface import Context
+from relplan.stages.result import Figure, with_bases
+
+SIGNIFICANT = 0.01
+"""Below this p-value, the failure rate is said not to be constant."""
+
+_NO_FAILURE = Missing("No failure was seen, so the data give only a lower bound on the MTBF.")
+_NOT_REPAIRED = Missing("A life test has no repairs.")
+_MIDPOINTS = Basis("approximate", "Each failure is put at the middle of its interval.")
+
+
+@dataclass(frozen=True)
+class _Observed:
+    """Hours, all units together."""
+
+    failures: int
+    operating_time: float
+    repair_time: float | Missing
+    down_time: float | Missing
+    basis: Basis = field(default_factory=Basis)
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def measure(options: FieldOptions, context: Context) -> Measured:
+    if options.totals:
+        source, seen = "totals", _from_totals(options.totals)
+    elif options.life_test:
+        source, seen = "life_test", _from_life_test(options.life_test)
+    else:
+        source, seen = "log", _from_log(options, context)
+    if options.confidence.value < 0.5:
+        context.warn("This confidence is below 50%. For a risk of 10%, write 90%.", "confidence")
+    result = Measured.model_validate(
+        with_bases(_figures(seen, options))
+        | seen.details
+        | {"source": source, "confidence": options.confidence.value, "failures": seen.failures}
+    )
+    if result.constant_rate_p_value is not None and result.constant_rate_p_value < SIGNIFICANT:
+        caution = (
+            "The failure rate changes over time. The MTBF and its bounds assume a constant one, "
+            "so they describe the time observed and predict little."
+        )
+        context.warn(caution, source)
+        result.notes["constant_rate_p_value"] = caution
+    if options.updates is None:
+        return result
+    return result.model_copy(
+        update={"update": hand_on_update(options.updates, options.length, result, context)}
+    )
+
+
+def _figures(seen: _Observed, options: FieldOptions) -> dict[str, Figure]:
+    time, basis = seen.operating_time, seen.basis
+    mtbf, lower, upper = estimate_mtbf(time, seen.failures, options.confidence)
+    repair = seen.repair_time if seen.failures or seen.repair_time is _NOT_REPAIRED else _NO_FAILURE
+    return {
+        "operating_time": (time, basis),
+        "mtbf": _NO_FAILURE if mtbf is None else (mtbf, basis),
+        "mtbf_lower": (lower, basis),
+        "mtbf_upper": (upper, basis),
+        "failure_rate": _NO_FAILURE if mtbf is None else (1 / mtbf, basis),
+        "mttr": repair if isinstance(repair, Missing) else (repair / seen.failures, basis),
+        **_shares(("availability", "unavailability"), time, repair),
+        **_shares(("utilization", "idle_share"), time, seen.down_time),
+    }
+
+
+def _shares(keys: tuple[str, str], up_time: float, down_time: float | Missing) -> dict[str, Figure]:
+    if isinstance(down_time, Missing):
+        return dict.fromkeys(keys, down_time)
+    return {
+        key: (share, Basis()) for key, share in zip(keys, share_of_time_up(up_time, down_time), strict=True)
+    }
+
+
+def _from_totals(totals: Totals) -> _Observed:
+    repair = totals.repair_time if totals.failures else 0.0
+    maintenance = totals.maintenance_time
+    return _Observed(
+        totals.failures,
+        float(totals.operating_time),
+        Missing("It needs the repair_time under totals.") if repair is None else float(repair),
+        Missing("It needs the repair_time and the maintenance_time under totals.")
+        if repair is None or maintenance is None
+        else repair + maintenance,
+    )
+
+
+def _from_life_test(test: LifeTest) -> _Observed:
+    table, failures = life_table(test.units, float(test.interval), test.failures), sum(test.failures)
+    details = {
+        "life_test": [LifeRow(**row._asdict()) for row in table],
+        "constant_rate_p_value": constant_rate_p_value(table),
+    }
+    basis = _MIDPOINTS if failures else Basis()
+    return _Observed(failures, time_on_test(table), _NOT_REPAIRED, _NOT_REPAIRED, basis, details)
+
+
+def _from_log(options: FieldOptions, context: Context) -> _Observed:
+    assert options.units is not None
+    log = read_log(context._reading, options, context._locator)
+    outages, span = log.outages, log.until - log.since
+    operating_time = (options.units * span - outages.down_time) / HOUR
+    if operating_time <= 0:
+        raise context.refuse(
+            "Every unit is down for the whole period, so there is nothing to measure.", "log"
+        )
+    repairs = sorted((outage.end - outage.start) / HOUR for outage in outages.failures)
+    # A failure that began before the period has no place of its own in it.
+    begun = [(outage.start - log.since) / span for outage in outages.failures if outage.start > log.since]
+    details = {
+        "outage_log": log,
+        "constant_rate_p_value": trend_p_value(begun),
+        "repairs_within": [
+            RepairShare(time=time, share=bisect_right(repairs, time * (1 + BOUND_TOLERANCE)) / len(repairs))
+            for time in sorted(set(options.repair_within))
+            if repairs
+        ],
+        "log": LogAccount(
+            file=log.file,
+            since=as_datetime(log.since).isoformat(" "),
+            until=as_datetime(log.until).isoformat(" "),
+            units=options.units,
+            rows=log.rows,
+            maintenance=len(outages.maintenance),
+            outside=outages.outside,
+            ignored=log.ignored,
+            merged=sorted(outages.merged),
+            clipped=outages.clipped,
+        ),
+    }
+    return _Observed(
+        len(repairs), operating_time, outages.repair_time / HOUR, outages.down_time / HOUR, details=details
+    )
