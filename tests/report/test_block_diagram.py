@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from relplan.engine.structure import AtLeast, Parallel, Series
 from relplan.report.block_diagram import MAX_SHEETS, BlockLabel, block_diagram
-from relplan.report.palette import WARNING
+from relplan.report.drawing import SHARING
 from tests.engine.structure.examples import network_of
 from tests.report.svg_reading import assert_legible, elements, text_boxes, words_in
 
@@ -37,14 +37,25 @@ def test_spares_that_wait_are_dashed_and_a_vote_has_its_count():
 def test_shared_blocks_are_marked_wherever_they_stand():
     def marks(structure):
         [sheet] = block_diagram(structure, LABELS, "d")
-        return sum(path.get("fill") == WARNING for path, _, _ in elements(sheet, "path"))
+        return sum(path.get("fill") == SHARING for path, _, _ in elements(sheet, "path"))
 
     pair = Series((0, 1))
     in_the_key = 1
     assert marks(Parallel((pair, Series((2, 3))))) == 0
     assert marks(Parallel((pair, Series((0, 3))))) == 2 + in_the_key
     assert marks(AtLeast(2, (pair, pair, 2))) == 4 + in_the_key
-    assert marks(Series((0, network_of([(0, 1)], (0, 1))))) == 1 + in_the_key
+    assert marks(Series((0, network_of([(0, 1)], (0, 1))))) == 2 + in_the_key
+
+
+def test_a_network_is_one_box_and_its_notable_blocks_are_shown_below():
+    labels = [BlockLabel(f"b{block}", changed=block == 7, units=1 + (block == 9)) for block in range(40)]
+    ring = network_of([(node, (node + 1) % 30) for node in range(30)], (0, 15))
+
+    [sheet] = block_diagram(Series((ring, 39)), labels, "d")
+
+    assert "30 nodes, 30 links" in words_in(sheet)
+    assert names_in([sheet]) == ["b39", "b7", "b9"]
+    assert "Network" not in words_in(block_diagram(ring, labels, "d")[0])
 
 
 def test_text_stays_text():

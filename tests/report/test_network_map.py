@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from relplan.report.drawing import SHARING
 from relplan.report.network_map import MapLink, MapNode, network_map
 from relplan.report.palette import ACCENT, BAD, WARNING
 from tests.engine.structure.examples import grid_pairs
@@ -84,7 +85,7 @@ def test_a_shared_risk_is_marked_on_its_links_near_the_node_where_they_meet():
     nodes = [MapNode("a", (0, 0)), MapNode("b", (2, 1)), MapNode("c", (2, -1))]
     links = [MapLink((0, 1), "ab", risks=("duct",)), MapLink((2, 0), "ca", risks=("duct",))]
     svg = network_map(nodes, [*links, MapLink((1, 2), "bc", detail="80 km")], "m")
-    *diamonds, _in_the_key = [(x, y) for path, x, y in elements(svg, "path") if path.get("fill") == WARNING]
+    *diamonds, _in_the_key = [(x, y) for path, x, y in elements(svg, "path") if path.get("fill") == SHARING]
 
     assert [math.dist(diamond, places(svg)["a"]) < 45 for diamond in diamonds] == [True, True]
     assert {"duct", "80 km"} <= set(words_in(svg))

@@ -1,14 +1,15 @@
 """The reliability block diagram of a structure, as SVG sheets of at most a page each."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from relplan.engine.structure import AtLeast, Parallel, Series, Structure, blocks_in
+from relplan.engine.structure import AtLeast, Network, Parallel, Series, Structure, blocks_in
+from relplan.engine.structure.walk import parts_first
 from relplan.report.block_layout import (
     GAP,
     ROW_GAP,
     TURN,
-    Group,
     Layout,
     chain,
     group_name,
@@ -41,6 +42,14 @@ _MARGIN = 6
 _HEADING = 24
 _KEY_ROOM = 64
 _SHEET_HEIGHT = PAGE_HEIGHT - _KEY_ROOM
+
+
+class _Section(NamedTuple):
+    """Each row comes with how much of the layout's `drawn` the rows so far hold."""
+
+    heading: str
+    is_wired: bool
+    rows: Iterable[tuple[Shape, int]]
 
 
 @dataclass
@@ -79,9 +88,7 @@ def _paginated(structure: Structure, layout: Layout) -> tuple[list[list[_Passage
     sheets: list[list[_Passage]] = [[]]
     used = 0.0
     drawn = 0
-    for name, part in _sections(structure, layout):
-        rule, rows = _rows_of(part, layout)
-        heading = ": ".join(filter(None, (name, rule)))
+    for heading, is_wired, rows in _sections(structure, layout):
         passage = None
         for row, drawn_so_far in rows:
             opening = _HEADING if heading else 0
@@ -92,7 +99,7 @@ def _paginated(structure: Structure, layout: Layout) -> tuple[list[list[_Passage
                 used = 0.0
             if passage is None or not sheets[-1]:
                 again = f"{heading} (continued)" if heading and passage else heading
-                passage = _Passage(again, is_wired=not rule, starts=passage is None)
+                passage = _Passage(again, is_wired, starts=passage is None)
                 sheets[-1].append(passage)
                 used += opening
             passage.rows.append(row)
@@ -103,26 +110,38 @@ def _paginated(structure: Structure, layout: Layout) -> tuple[list[list[_Passage
     return sheets, drawn
 
 
-def _sections(structure: Structure, layout: Layout) -> Iterator[tuple[str, Structure]]:
-    """The system, then each group that was set apart. That list grows as its groups are drawn."""
-    yield "", unwrapped(structure)
+def _sections(structure: Structure, layout: Layout) -> Iterator[_Section]:
+    """The system, each group that was set apart (a list that grows as they are drawn), and the networks."""
+    networks = [part for part in parts_first(structure) if isinstance(part, Network)]
+    if isinstance(structure, Network) and layout.notable_blocks(structure):
+        layout.drawn += blocks_in(structure)
+    else:
+        yield _section("", unwrapped(structure), layout)
     for number, group in enumerate(layout.set_apart):
-        yield group_name(number), group
+        yield _section(group_name(number), group, layout)
+    for network in networks:
+        if blocks := layout.notable_blocks(network):
+            which = "the network" if len(networks) == 1 else f"a network of {len(network.nodes):,} nodes"
+            heading = f"Inside {which}: {len(blocks)} of its {len(blocks_in(network)):,} blocks"
+            yield _Section(heading, False, _unwired_rows(blocks, layout))
 
 
-def _rows_of(part: Structure, layout: Layout) -> tuple[str, Iterator[tuple[Shape, int]]]:
+def _section(name: str, part: Structure, layout: Layout) -> _Section:
     """Rows on one wire; or, for more branches than a page holds, the rule in words and rows without one."""
     if not isinstance(part, Parallel | AtLeast):
         parts = members(part) if isinstance(part, Series) else [part]
-        return "", ((chain(row), drawn) for row, drawn in layout.rows(parts, _ROW_WIDTH))
+        return _Section(name, True, ((chain(row), drawn) for row, drawn in layout.rows(parts, _ROW_WIDTH)))
     if shape := layout.in_place(part, _ROW_WIDTH):
-        return "", iter([(shape, len(layout.drawn))])
-    return _rule(part), ((_unwired(row), drawn) for row, drawn in layout.rows(members(part), _ROW_WIDTH))
+        return _Section(name, True, [(shape, len(layout.drawn))])
+    branches = list(members(part))
+    rule = (
+        f"At least {part.needed if isinstance(part, AtLeast) else 1:,} of these {len(branches):,} must work"
+    )
+    return _Section(f"{name}: {rule}" if name else rule, False, _unwired_rows(branches, layout))
 
 
-def _rule(group: Group) -> str:
-    needed = group.needed if isinstance(group, AtLeast) else 1
-    return f"At least {needed:,} of these {sum(1 for _ in members(group)):,} must work"
+def _unwired_rows(parts: Sequence[Structure], layout: Layout) -> Iterator[tuple[Shape, int]]:
+    return ((_unwired(row), drawn) for row, drawn in layout.rows(parts, _ROW_WIDTH))
 
 
 def _unwired(shapes: Sequence[Shape]) -> Shape:
@@ -140,7 +159,7 @@ def _sheet(passages: Sequence[_Passage], note: str, description: str, identifier
             markup += text(passage.heading, 0, top + 6, 10, bold=True)
             top += _HEADING
         shape = _wired(passage) if passage.is_wired else _stacked(passage.rows)
-        markup += moved(shape.markup, (PAGE_WIDTH - shape.width) / 2, top)
+        markup += moved(shape.markup, (PAGE_WIDTH - shape.width) / 2 if passage.is_wired else 1, top)
         top += shape.height + ROW_GAP
     top += _MARGIN - ROW_GAP
     used = keys_of(row for passage in passages for row in passage.rows)

@@ -30,6 +30,7 @@ TURN = 9
 
 TALLEST = 600
 _BUS = 11
+_MOST_NOTABLE = 20
 
 
 class Layout:
@@ -73,6 +74,21 @@ class Layout:
             row.append(shape)
             used += shape.width + GAP
         yield row, len(self.drawn)
+
+    def notable_blocks(self, network: Network) -> list[int]:
+        """Those that are changed, and then those that are shared, have spares or make up a terminal."""
+        ends = network.terminals if len(network.terminals) < len(network.nodes) else ()
+        at_ends = {
+            block for end in ends if (node := network.nodes[end]) is not None for block in blocks_in(node)
+        }
+        labels = {block: self._labels[block] for block in blocks_in(network)}
+        notable = [
+            block
+            for block, label in labels.items()
+            if label.changed or label.units > label.needed or block in self._shared or block in at_ends
+        ]
+        kept = set(sorted(notable, key=lambda block: not labels[block].changed)[:_MOST_NOTABLE])
+        return [block for block in notable if block in kept]
 
     def _pointer(self, group: Group) -> Shape:
         number = next((place for place, known in enumerate(self.set_apart) if known is group), None)

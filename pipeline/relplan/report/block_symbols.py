@@ -7,6 +7,7 @@ from relplan.engine.structure import Network
 from relplan.report.drawing import (
     FAINT,
     PAPER,
+    SHARING,
     KeyEntry,
     Value,
     element,
@@ -17,7 +18,7 @@ from relplan.report.drawing import (
     text,
     with_tooltip,
 )
-from relplan.report.palette import ACCENT, INK, MUTED, WARNING
+from relplan.report.palette import ACCENT, INK, MUTED
 from relplan.report.text_metrics import text_width, wrapped
 
 BOX_WIDTH = 110
@@ -81,7 +82,7 @@ def _unit(x: float, y: float, waits: bool, width: float = _UNIT_WIDTH) -> str:
 
 
 def _shared_mark() -> str:
-    return element("path", d="M0 -5.5L5.5 0L0 5.5L-5.5 0Z", fill=WARNING, stroke=PAPER)
+    return element("path", d="M0 -5.5L5.5 0L0 5.5L-5.5 0Z", fill=SHARING, stroke=PAPER)
 
 
 RUNNING = KeyEntry(_unit(-9, 0, False, 18), "Running unit")

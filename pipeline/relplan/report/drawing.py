@@ -8,11 +8,13 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from relplan.report.palette import INK, MUTED, RULE
+from relplan.report.palette import INK, MUTED, RULE, SERIES
 from relplan.report.text_metrics import text_width
 
 PAPER = "#ffffff"
 FAINT = "#9aa6b2"
+SHARING = SERIES[3]
+"""Marks a shared block, in a colour that no grade of criticality has."""
 
 PAGE_WIDTH = 658
 """The text column: 174 mm."""

@@ -70,7 +70,7 @@ def place_on_page(
     """A small network gets a small map."""
     if not positions:
         return Placement([], 0.0)
-    height = float(np.interp(len(positions), (4, 12, 40, 100), (230, 380, 520, tallest)))
+    height = float(np.interp(len(positions), (4, 12, 30, 100), (230, 380, 600, tallest)))
     room = np.array([PAGE_WIDTH, height]) - 2 * _MARGINS
     distance = min(4.2 * radius, 3 * radius + 6)
     points = plane_points(positions, pairs)

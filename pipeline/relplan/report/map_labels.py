@@ -55,9 +55,13 @@ class Space:
     def beside(self, point: Point, radius: float, width: float, height: float, insist: bool) -> Box | None:
         """The free place next to a node that crosses the fewest lines. `insist` accepts a taken one."""
         boxes = []
+        outwards = 1 if point[0] >= self._size[0] / 2 else -1
         for across, down in _SIDES:
             clear = (radius + 2 * _CELL) / math.sqrt(across * across + down * down) + abs(across * down)
-            centre = point[0] + across * (clear + width / 2), point[1] + down * (clear + height / 2)
+            centre = (
+                point[0] + outwards * across * (clear + width / 2),
+                point[1] + down * (clear + height / 2),
+            )
             boxes.append(Box.around(centre, width, height))
         usable = list(filter(self.is_free, boxes)) or (
             list(filter(self._is_on_page, boxes)) if insist else []

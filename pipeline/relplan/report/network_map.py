@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relplan.report import formats
 from relplan.report.drawing import (
     FAINT,
     PAGE_HEIGHT,
@@ -28,7 +29,7 @@ from relplan.report.drawing import (
 from relplan.report.map_geometry import Curve, link_curves, place_on_page
 from relplan.report.map_labels import Box, Space
 from relplan.report.map_layout import has_geography
-from relplan.report.map_marks import pill, risk_marks
+from relplan.report.map_marks import MAX_RISKS, pill, risk_marks
 from relplan.report.palette import ACCENT, BAD, INK, MUTED, RULE, WARNING
 from relplan.report.text_metrics import shortened, text_width
 
@@ -48,11 +49,12 @@ class MapNode:
     position: Point | None = None
     terminal: bool = False
     criticality: float | None = None
+    risks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class MapLink:
-    """`ends` are places in the list of nodes. `risks` names the blocks that it shares with other links."""
+    """`ends` are places in the list of nodes. `risks` names the blocks that it shares with others."""
 
     ends: tuple[int, int]
     name: str
@@ -104,13 +106,8 @@ def _is_notable(criticality: float | None) -> bool:
     return _grade(criticality).least > 0
 
 
-def _percent(criticality: float) -> str:
-    percent = round(100 * criticality, 7)
-    return ">99%" if 99 < percent < 100 else f"{percent:.0f}%" if percent >= 10 else f"{percent:.1f}%"
-
-
 def _described(name: str, criticality: float | None) -> str:
-    return name if criticality is None else f"{name}: criticality {_percent(criticality)}"
+    return name if criticality is None else f"{name}: criticality {formats.share(criticality)}"
 
 
 def _marker(at: Point, radius: float, colour: str, is_square: bool, is_hollow: bool) -> str:
@@ -202,25 +199,32 @@ class _Picture:
         markup = ""
         for criticality, curve in sorted(rated, key=lambda pair: -pair[0])[:_MAX_LINK_FIGURES]:
             colour = _grade(criticality).colour
-            markup += pill(self._space, curve, _percent(criticality), colour, colour, bold=True)
+            markup += pill(self._space, curve, formats.share(criticality), colour, colour, bold=True)
         return markup
 
     def details(self) -> str:
-        """What each link is made of, in a map that is small and shows no criticality."""
-        if self._is_rated or len(self._links) > _MOST_DETAILS:
+        """What each link is made of, in a small map, unless its criticality is written on it."""
+        if len(self._links) > (_MOST_DETAILS // 3 if self._is_rated else _MOST_DETAILS):
             return ""
         return "".join(
             pill(self._space, curve, shortened(link.detail, _WIDEST_NAME, 8), MUTED, RULE)
             for link, curve in zip(self._links, self._curves, strict=True)
-            if link.detail
+            if link.detail and not _is_notable(link.criticality)
         )
 
     def risks(self) -> tuple[str, list[KeyEntry]]:
-        curves: dict[str, list[Curve]] = {}
-        for link, curve in zip(self._links, self._curves, strict=True):
-            for risk in link.risks:
-                curves.setdefault(risk, []).append(curve)
-        return risk_marks(self._space, curves)
+        """If not all can be marked, those whose links and nodes are the most critical."""
+        exposed: dict[str, list[Curve | Point]] = {}
+        weight: dict[str, float] = {}
+        parts: list[MapLink | MapNode] = [*self._links, *self._nodes]
+        places: list[Curve | Point] = [*self._curves, *self._points]
+        for part, place in zip(parts, places, strict=True):
+            for risk in part.risks:
+                exposed.setdefault(risk, []).append(place)
+                weight[risk] = min(weight.get(risk, 1.0), round(part.criticality or 0.0, 9))
+        if len(exposed) > MAX_RISKS:
+            exposed = dict(sorted(exposed.items(), key=lambda entry: -weight[entry[0]]))
+        return risk_marks(self._space, exposed)
 
     def key_lines(self, named: int) -> list[list[KeyEntry]]:
         rated = self._is_rated or any(node.criticality is not None for node in self._nodes)
@@ -258,6 +262,8 @@ class _Picture:
         bold = node.terminal and self._marks_terminals
         size = self._font_size + bold
         words = shortened(" ".join(node.name.split()), _WIDEST_NAME, size, bold)
+        if is_among_first and _grade(node.criticality) in _GRADES[:2]:
+            words += f" ({formats.share(node.criticality)})"
         width = text_width(words, size, bold) + 2
         insist = bold and is_among_first
         box = self._space.beside(self._points[place], self._radius_of(node), width, size + 1, insist)

@@ -15,6 +15,7 @@ from relplan.scenario.model import ScenarioSettings
 from relplan.scenario.network import Element, NamedNetwork, NetworkBlocks, terminal_indexes
 from relplan.scenario.network_cautions import cut_off_terminals, network_cautions
 from relplan.scenario.network_graph import Graph, read_graph
+from relplan.scenario.network_risks import with_shared_risks
 from relplan.scenario.reading import Reading
 from relplan.scenario.structure import Group, NetworkEntry
 
@@ -83,6 +84,7 @@ class Assembly:
             self.reading.warnings.append(locator.problem(advice))
         if part.network:
             place = locator.below("network")
+            self._referenced.update(part.network.shared_risks)
             with self.reading.collecting():
                 graph = read_graph(part.network, place, self.reading)
                 self._referenced.update(link.via for link in graph.links if isinstance(link.via, str))
@@ -101,6 +103,15 @@ class Assembly:
                 self._referenced,
             )
             network.links, network.nodes = made.link_elements(), made.node_elements()
+            elements = with_shared_risks(
+                network.entry.shared_risks,
+                network.graph,
+                [*network.links, *network.nodes],
+                made.blocks,
+                network.locator,
+                self.reading,
+            )
+            network.links, network.nodes = elements[: len(network.links)], elements[len(network.links) :]
             cautions = list(network_cautions(network.graph, network.links, any(network.nodes)))
             shared = [name for name in made.blocks if name in own]
             if differing := [quoted(name) for name in shared if own[name] != made.blocks[name]]:

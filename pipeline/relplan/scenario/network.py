@@ -85,6 +85,8 @@ class NetworkBlocks:
     places: dict[str, Problem] = field(default_factory=dict)
     _repeats: dict[str, int] = field(default_factory=dict)
     _without_length: list[GraphLink] = field(default_factory=list)
+    _idle_lengths: list[str] = field(default_factory=list)
+    _uses_lengths: bool = False
 
     def node_elements(self) -> list[Element]:
         stated: dict[str, Element] = {}
@@ -104,6 +106,7 @@ class NetworkBlocks:
         elements = [self._link_element(link) for link in self.graph.links]
         if self._without_length:
             self._report_missing_lengths()
+        self._warn_of_idle_lengths()
         return elements
 
     def _link_element(self, link: GraphLink) -> Element:
@@ -112,9 +115,12 @@ class NetworkBlocks:
         block = self.entry.link or Block()
         if link.component is not None:
             block = block.with_settings({"component": link.component})
-        name = self._add("-".join(link.ends), block, link.place)
+        name = self._add(link.name, block, link.place)
         block = self.blocks[name]
         needs_length = any(component.per for component in block.possible_components(self.components))
+        if not needs_length and isinstance(link.length, float):
+            self._idle_lengths.append(name)
+        self._uses_lengths |= needs_length
         if needs_length and (name not in self.written or self.written[name].length is None):
             self.blocks[name] = block.with_settings({"length": self._length(link, block)})
         return name
@@ -145,9 +151,21 @@ class NetworkBlocks:
         self._without_length.append(link)
         return self.entry.fallback_length or 0.0
 
+    def _warn_of_idle_lengths(self) -> None:
+        """A forgotten `per` gives every link the same rate, however long it is."""
+        keys = [key for key in ("route_factor", "fallback_length") if getattr(self.entry, key) is not None]
+        if self._idle_lengths:
+            subject = f"The length of {listed(self._idle_lengths, most=5)}"
+        elif keys and not self._uses_lengths:
+            subject = f"The {keys[0]}"
+        else:
+            return
+        cause = 'has no effect, since the component is not stated per length, as in "per: 100 km".'
+        self.reading.warnings.append(self.locator.problem(f"{subject} {cause}", "link"))
+
     def _report_missing_lengths(self) -> None:
         links = self._without_length
-        names = listed(("-".join(link.ends) for link in links), most=5)
+        names = listed((link.name for link in links), most=5)
         unplaced = dict.fromkeys(
             end for link in links for end in link.ends if end not in self.graph.positions
         )

@@ -9,17 +9,27 @@ from relplan.scenario.network import Element
 from relplan.scenario.network_graph import Graph
 
 _MOST_COMPARED = 20
+_FAR_DEGREES = 10
 
 
 def network_cautions(graph: Graph, elements: Sequence[Element], nodes_fail: bool) -> Iterator[str]:
-    named = [("-".join(link.ends), link) for link in graph.links]
-    perfect = [name for (name, _), element in zip(named, elements, strict=True) if element is None]
-    if perfect and not (nodes_fail and len(perfect) == len(named)):
+    links = graph.links
+    perfect = [link.name for link, element in zip(links, elements, strict=True) if element is None]
+    if perfect and not (nodes_fail and len(perfect) == len(links)):
         yield f"With no via and no link settings, these links never fail: {listed(perfect)}."
-    if loops := [name for name, link in named if link.ends[0] == link.ends[1]]:
+    if loops := [link.name for link in links if link.ends[0] == link.ends[1]]:
         yield f"These links end where they start, and so add cost but no route: {listed(loops)}."
-    if idle := [name for name, link in named if link.via is not None and link.length is not None]:
+    if idle := [link.name for link in links if link.via is not None and link.length is not None]:
         yield f"The length of {listed(idle)} has no effect beside via. Give it to the block."
+    written = Counter(link.ends for link in links if link.via is None and link.ends[0] != link.ends[1])
+    if len(written) > 2 and all(
+        written[second, first] == count for (first, second), count in written.items()
+    ):
+        yield (
+            "Every link is listed in both directions. Links are two-way, so each pair counts as two "
+            "separate cables. If it is one, list it once."
+        )
+    yield from _unset_positions(graph)
     yield from _near_names(graph)
 
 
@@ -38,6 +48,14 @@ def cut_off_terminals(network: Network, names: Sequence[str]) -> str | None:
         return None
     start = quoted(names[network.terminals[0]])
     return f"No route leads from {start} to {listed(apart)}, so this network can never work."
+
+
+def _unset_positions(graph: Graph) -> Iterator[str]:
+    """Exports write 0, 0 for a place that is not known."""
+    at_origin = [quoted(name) for name, position in graph.positions.items() if position == (0, 0)]
+    others = [position for position in graph.positions.values() if position != (0, 0)]
+    if at_origin and others and all(max(map(abs, position)) > _FAR_DEGREES for position in others):
+        yield f"Latitude 0, longitude 0 is far from the rest. Check the position of {listed(at_origin)}."
 
 
 def _near_names(graph: Graph) -> Iterator[str]:

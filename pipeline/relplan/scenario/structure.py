@@ -11,6 +11,7 @@ from relplan.scenario.component import ComponentRef
 from relplan.scenario.fields import (
     BlockName,
     Length,
+    Listed,
     Name,
     Named,
     Number,
@@ -97,6 +98,8 @@ class NetworkEntry(Options):
     """A structure for each of these nodes."""
     links: tuple[LinkEntry, ...] = ()
     """The links."""
+    shared_risks: dict[BlockName, Annotated[Listed[Name], Field(min_length=1)]] = Field(default_factory=dict)
+    """For a block such as a duct, the links (as A-B) and nodes that fail with it."""
     file: Name | None = None
     """More links, from GML, GraphML, or a CSV or xlsx list with from, to, length, component and via."""
     length_unit: Annotated[Literal["m", "km", "mi"], keyword("m", "km", "mi")] | None = None
