@@ -117,21 +117,6 @@ class Distribution:
             late = special.gammainccinv(self.shape, np.exp(-hazard))
             return np.asarray(self.scale * np.where(hazard < 1, early, late))
 
-    def moment(self, order: int) -> float:
-        """E[X^order]."""
-        match self.family:
-            case "fixed":
-                log_factor = 0.0
-            case "gamma":
-                log_factor = math.lgamma(self.shape + order) - math.lgamma(self.shape)
-            case "weibull":
-                log_factor = math.lgamma(1 + order / self.shape)
-            case "lognormal":
-                log_factor = (order * self.shape) ** 2 / 2
-            case "exponential":
-                log_factor = math.lgamma(1 + order)
-        return self.scale**order * math.exp(log_factor)
-
     def tail_integral(self, times: ArrayLike) -> Floats:
         """E[(X - t)+], the integral of the survival function from t on.
 
