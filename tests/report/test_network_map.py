@@ -70,6 +70,12 @@ def test_without_coordinates_a_grid_is_unfolded_the_same_way_each_time():
     assert "The layout is schematic." in words_in(svg)
 
 
+def test_a_long_chain_is_folded_so_that_its_links_can_be_seen():
+    at = places(network_map([MapNode(str(node)) for node in range(150)], chain(150), "m"))
+
+    assert all(20 < math.dist(at[str(node)], at[str(node + 1)]) < 100 for node in range(149))
+
+
 def test_links_are_graded_and_parallel_ones_told_apart():
     shares = {"high": 0.62, "middle": 0.05, "low": 0.012, "slight": 1e-9}
     links = [MapLink((0, 1), name, share) for name, share in shares.items()]

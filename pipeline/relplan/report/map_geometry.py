@@ -11,12 +11,15 @@ from relplan.engine.probability import Floats
 from relplan.report.drawing import PAGE_WIDTH, Point, number, route
 from relplan.report.map_layout import Pairs, has_geography, plane_points, spread
 
-_MARGINS = np.array([58.0, 28.0])
+_TOP_MARGIN = 28
+_SIDE_MARGINS = (76, 50)
+"""Room for names. A small map has more, since every node of it should be named."""
 _SCHEMATIC_STRETCH = 1.4
 _CROWDED_STRETCH = 2.2
 _CROWDED_SHARE = 0.7
 _EVENING = 0.6
-_MOST_NODES_IN_A_ROW = 30
+_MOST_LINKS_IN_A_ROW = 14
+_THIN = 8
 _MOST_NODES_AVOIDED = 60
 _PARALLEL_GAP = 16.0
 _WIDEST_BUNDLE = 48.0
@@ -71,12 +74,16 @@ def place_on_page(
     if not positions:
         return Placement([], 0.0)
     height = float(np.interp(len(positions), (4, 12, 30, 100), (230, 380, 600, tallest)))
-    room = np.array([PAGE_WIDTH, height]) - 2 * _MARGINS
+    side = float(np.interp(len(positions), (30, 100), _SIDE_MARGINS))
+    room = np.array([PAGE_WIDTH - 2 * side, height - 2 * _TOP_MARGIN])
     distance = min(4.2 * radius, 3 * radius + 6)
     points = plane_points(positions, pairs)
     is_distorted = False
     if not has_geography(positions):
-        points = _fitted(_turned(points, terminals, room), room, _SCHEMATIC_STRETCH)
+        points = _fitted(_turned(_folded(points), terminals, room), room, _SCHEMATIC_STRETCH)
+        # Pushing linked nodes further apart than a usual link would crumple a long ring.
+        lengths = sorted(math.dist(points[one], points[other]) for one, other in pairs)
+        distance = min(distance, lengths[len(lengths) // 2]) if lengths else distance
     else:
         points = _fitted(points, room, 1.0)
         if is_distorted := _is_crowded(points, distance):
@@ -86,9 +93,9 @@ def place_on_page(
         points = _fitted(points, room, 1.0)
     points -= points.min(axis=0)
     width, height = points.max(axis=0)
-    points += ((PAGE_WIDTH - width) / 2, _MARGINS[1])
+    points += ((PAGE_WIDTH - width) / 2, _TOP_MARGIN)
     rounded = [(x, y) for x, y in points.round(1).tolist()]
-    return Placement(rounded, math.ceil(round(height, 1) + 2 * _MARGINS[1]), is_distorted)
+    return Placement(rounded, math.ceil(round(height, 1) + 2 * _TOP_MARGIN), is_distorted)
 
 
 def link_curves(points: Sequence[Point], pairs: Pairs, radius: float) -> list[Curve]:
@@ -107,9 +114,26 @@ def link_curves(points: Sequence[Point], pairs: Pairs, radius: float) -> list[Cu
     return curves
 
 
+def _folded(points: Floats) -> Floats:
+    """A long, thin network winds to and fro in rows. The layout's first axis is its longest."""
+    length, breadth = np.ptp(points, axis=0)
+    if length < _MOST_LINKS_IN_A_ROW or length < _THIN * breadth:
+        return points
+    pitch = breadth + 1.5
+    rows = max(2, round(math.sqrt(length / pitch)))
+    row_length = (length + 1) / rows
+    row, along = np.divmod(points[:, 0] - points[:, 0].min() + 0.5, row_length)
+    across = points[:, 1] - points[:, 1].mean()
+    returns = row % 2 == 1
+    return np.stack(
+        (np.where(returns, row_length - along, along), row * pitch + np.where(returns, -across, across)),
+        axis=1,
+    )
+
+
 def _turned(points: Floats, terminals: Sequence[int], room: Floats) -> Floats:
     """A small network runs from one terminal to the other; any other is turned to fill the page best."""
-    if len(terminals) == 2 and len(points) <= _MOST_NODES_IN_A_ROW:
+    if len(terminals) == 2 and len(points) <= _MOST_LINKS_IN_A_ROW:
         directions = [points[terminals[1]] - points[terminals[0]]]
     else:
         slopes = np.arange(-12, 12) / 12

@@ -16,6 +16,7 @@ Links = list[tuple[int, int]]
 _GROWTH = 3.0
 _GROWTH_PER_TERMINAL = 2.0
 _HOPELESS_WIDTH = 2 * MAX_FRONTIER_WIDTH
+_HOPELESS_SIZE = _GROWTH ** (MAX_FRONTIER_WIDTH + 10)
 _BEAM_WIDTHS = (1, 6, 36, 216)
 _MAX_BEAM_STATES = 70_000
 _NODES_PER_BEAM_STATE = 300
@@ -55,7 +56,8 @@ def order_links(neighbours: dict[int, list[int]], terminals: set[int]) -> Links:
                 size = _predicted_size(links, terminals, len(neighbours))
                 if best is None or size < best[0]:
                     best = (size, links)
-        if best is None and (beam_width > 1 or states > _MAX_BEAM_STATES / _BEAM_WIDTHS[1]):
+        is_hopeless = best is None or best[0] > _HOPELESS_SIZE
+        if is_hopeless and (beam_width > 1 or states > _MAX_BEAM_STATES / _BEAM_WIDTHS[1]):
             break
     if best is None:
         raise too_wide()
