@@ -92,6 +92,26 @@ def test_long_run_figures_event_by_event(name, monkeypatch):
     assert_steady_state(MARKOV[name], runs=30, horizon=40_000, precision=0.15)
 
 
+@pytest.mark.parametrize(
+    "name", [name for name, spec in EVERY_BLOCK.items() if spec.crews or spec.coverage < 1]
+)
+def test_long_run_figures_by_headcount(name, monkeypatch):
+    monkeypatch.setattr(blocks, "_WIDEST_IN_CYCLES", 0)
+    assert_steady_state(EVERY_BLOCK[name], runs=400, horizon=10_000, precision=0.1)
+
+
+def test_the_ways_of_stepping_agree_where_no_exact_figure_exists(monkeypatch):
+    """An interrupted repair of fixed length starts again."""
+    spec = block(
+        6, 4, repair=Distribution("fixed", 12), crews=2, load_factor=0.5, replacement_time=4, coverage=0.3
+    )
+    monkeypatch.setattr(blocks, "renews_often", lambda group: False)
+    in_lockstep = simulate(0, [spec], runs=1000, horizon=5000, seed=1).unavailability.estimate
+    assert_agrees(simulate(0, [spec], runs=90, horizon=5000, seed=2).unavailability, in_lockstep, 0.06)
+    monkeypatch.setattr(blocks, "_WIDEST_IN_CYCLES", 0)
+    assert_agrees(simulate(0, [spec], runs=500, horizon=5000, seed=3).unavailability, in_lockstep, 0.03)
+
+
 def test_a_wide_block():
     spec = block(
         206, 200, life=exponential(2000), crews=2, load_factor=0.5, replacement_time=0.5, coverage=0.9
@@ -99,7 +119,9 @@ def test_a_wide_block():
     assert_steady_state(spec, runs=100, horizon=20_000, precision=0.08)
 
 
-def test_switchover_breaks_agree_to_first_order():
+@pytest.mark.parametrize("widest", [0, 64])
+def test_switchover_breaks_agree_to_first_order(widest, monkeypatch):
+    monkeypatch.setattr(blocks, "_WIDEST_IN_CYCLES", widest)
     spec = block(3, 2, life=exponential(2000), switchover=0.3, time_reserve=0.1)
     result, exact = simulate(0, [spec], runs=200, horizon=500_000, seed=1), steady_state(spec)
     assert result.unavailability.estimate == pytest.approx(exact.availability.complement, rel=0.05)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.simulation.cycles import renewing_spells, renews_often, unit_spells
 from relplan.engine.simulation.group import Group, groups_of
+from relplan.engine.simulation.headcount import Headcount, can_be_counted
 from relplan.engine.simulation.lockstep import Lockstep
 from relplan.engine.simulation.outages import (
     MAX_LANES,
@@ -27,7 +28,7 @@ _FEWEST_IN_LOCKSTEP = 96
 _WIDEST_IN_LOCKSTEP = 1500
 """Past either of these, going event by event is quicker."""
 _WIDEST_IN_CYCLES = 64
-"""Every cycle sets up every unit anew."""
+"""Every cycle sets up every unit anew. Wider groups are counted, where they can be."""
 
 
 class BlockHistory(NamedTuple):
@@ -78,12 +79,21 @@ def _coupled_spells(group: Group, lanes: int, sampler: Sampler) -> Spells:
     at_once = min(MAX_LANES, _CELLS_AT_ONCE // group.size)
     if lanes < 1024 and group.size <= _WIDEST_IN_CYCLES and renews_often(group):
         return renewing_spells(group, lanes, sampler, at_once)
+    if lanes >= _FEWEST_IN_LOCKSTEP and group.size > _WIDEST_IN_CYCLES and can_be_counted(group):
+        under_repair = min(group.crews, 8 + int(2 * min(group.repair_load, group.size)))
+        return _in_slices(Headcount, group, lanes, sampler, min(MAX_LANES, _CELLS_AT_ONCE // under_repair))
     if lanes < _FEWEST_IN_LOCKSTEP or group.size > _WIDEST_IN_LOCKSTEP:
         single = SingleRun(group, sampler)
         return Spells.joined([single.run(lane) for lane in range(lanes)])
+    return _in_slices(Lockstep, group, lanes, sampler, at_once)
+
+
+def _in_slices(
+    method: type[Lockstep | Headcount], group: Group, lanes: int, sampler: Sampler, at_once: int
+) -> Spells:
     parts = []
     for first_lane, count in even_slices(lanes, at_once):
-        spells = Lockstep(group, count, sampler).run()
+        spells = method(group, count, sampler).run()
         parts.append(spells._replace(lane=spells.lane + first_lane))
     return Spells.joined(parts)
 

@@ -60,6 +60,11 @@ class Group:
         )
 
     @property
+    def replaces(self) -> bool:
+        """Whether crews put spares in."""
+        return self.coverage < 1 and math.isfinite(self.replacement_time)
+
+    @property
     def may_stay_down(self) -> bool:
         """A missed takeover leaves a vacancy that no crew fills."""
         return self.coverage < 1 and math.isinf(self.replacement_time)

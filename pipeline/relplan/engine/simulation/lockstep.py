@@ -93,16 +93,12 @@ class Lockstep:
         self._assign_crews()
         self._note_outages(was_down, ended)
 
-    @property
-    def _replaces(self) -> bool:
-        return self.group.coverage < 1 and math.isfinite(self.group.replacement_time)
-
     def _crews_replacing(self) -> Integers:
         return np.asarray(np.minimum(np.minimum(self.vacant, self.waiting), self.group.crews))
 
     def _replacements_before(self, next_event: Floats) -> Integers:
         """The rows in which a replacement ends first; their `next_event` is brought forward to it."""
-        if not self._replaces:
+        if not self.group.replaces:
             return self.lane[:0]
         crews = self._crews_replacing()
         rows = np.flatnonzero(self.running & (crews > 0))
@@ -161,7 +157,7 @@ class Lockstep:
 
     def _assign_crews(self) -> None:
         free: Integers | int = self.group.crews
-        if self._replaces:
+        if self.group.replaces:
             free = free - self._crews_replacing()
             self._interrupt_last_repair(np.flatnonzero(self.repairing > free))
         self._start_repairs(free)

@@ -52,7 +52,7 @@ class SingleRun:
         self.repairs = [repairs[kind] for kind in self.kind]
         self.repairable = [math.isfinite(group.kinds[kind].repair.mean) for kind in self.kind]
         self.replacements = sampler.stream(Distribution("exponential", group.replacement_time))
-        self.replaces = group.coverage < 1 and math.isfinite(group.replacement_time)
+        self.replaces = group.replaces
         self.automatic = sampler.tosses(group.coverage)
         self.waiting_stretch = 1 / group.load_factor if group.load_factor else math.inf
 
