@@ -13,7 +13,7 @@ YEARS = range(2025, 2026)
 def read(*texts, order=None, years=YEARS):
     dates = read_dates(texts, years, order)
     assert not dates.faults
-    return [as_datetime(clock.seconds - (clock.offset or 0)) for clock in dates.clocks]
+    return [as_datetime(at - (offset or 0)) for at, offset in zip(dates.seconds, dates.offsets, strict=True)]
 
 
 def faults(*texts, order=None):

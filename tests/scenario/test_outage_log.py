@@ -23,8 +23,9 @@ def read(data, **settings):
     usual = {"log": "log", "units": 4, "period": {"from": "2025-01-01", "to": "2026-01-01"}}
     log = read_log(reading, LogSettings.model_validate(usual | settings), Locator("s.yaml", {}))
     outages = [
-        (log.unit_names[it.unit], (it.start - log.since) / 3600, (it.end - it.start) / 3600, it.is_failure)
-        for it in log.outages.failures + log.outages.maintenance
+        (log.unit_names[unit], (start - log.since) / 3600, (end - start) / 3600, is_failure)
+        for unit, start, end, _, is_failure in log.outages.failures.tolist()
+        + log.outages.maintenance.tolist()
     ]
     return outages, "\n".join(map(str, reading.warnings))
 
@@ -151,6 +152,10 @@ def test_every_change_to_a_row_is_warned_of(row, hours, warning):
 
 def test_maintenance_in_a_column_that_is_not_read_is_warned_of():
     assert 'columns: {kind: "reason"}' in read(CLEAN.replace("kind", "reason"))[1]
+
+
+def test_a_log_without_times_of_day_is_warned_of():
+    assert "whole days" in read(HEAD + "r1,2025-05-05,2025-05-06,")[1]
 
 
 def test_a_period_that_stops_a_day_short_is_warned_of():

@@ -78,6 +78,11 @@ def test_a_unit_in_the_header_goes_to_cells_without_one(head):
     assert [table.quantity(row, table.index("mtbf")) for row in table.rows] == ["5 h", "2 year"]
 
 
+def test_full_width_characters():
+    table = read("ｎａｍｅ,MTBF（h）\na,５００\n")
+    assert table.quantity(table.rows[0], table.index("mtbf")) == "500 h"
+
+
 def test_rows_keep_their_line_in_the_file():
     table = read('title\n\nname,note\na,"one, two\n"\n\nb,\n')
     assert [(row.line, row.cells) for row in table.rows] == [(4, ["a", "one, two"]), (7, ["b", ""])]

@@ -35,6 +35,10 @@ _CLOCK = re.compile(
     rf"(?: ?(?:{'|'.join(_ZONE_HOURS)})(?![a-z]))?(?: ?[+-]\d\d?(?::?\d\d)?(?![\d./-]))?"
 )
 _CLOCK_PARTS = re.compile(r"(\d\d?)(?:[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?)? ?(.*)")
+_USUAL = re.compile(
+    r"([\w./-]+(?: \w+,? \d{4})?)[ T]([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+    r"((?: [AP]M)?(?:Z|[+-]\d\d:?\d\d)?)"
+)
 _ZONE = re.compile(r"([a-z]*) ?(?:([+-])(\d\d?)(?::?([0-5]\d))?)?")
 _PLAIN_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _TOKENS = re.compile(r"\d+|[^\W\d_]+")
@@ -52,6 +56,18 @@ class Clock(NamedTuple):
     seconds: float
     offset: int | None = None
     """Seconds ahead of UTC, if the text says."""
+
+
+def split_usual(text: str) -> tuple[str, str, float] | None:
+    """A short cut for most texts: the date, the full hour, and the seconds past it.
+
+    A log has few distinct dates and hours, so that each need be read only once.
+    """
+    match = _USUAL.fullmatch(text)
+    if match is None:
+        return None
+    day, hour, minute, second, rest = match.groups("0")
+    return day.lower(), f"{hour}:00{rest.lower()}", int(minute) * 60 + float(second)
 
 
 def split_clock(text: str) -> tuple[str, str]:

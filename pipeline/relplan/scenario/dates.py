@@ -6,7 +6,6 @@ from functools import cache
 from typing import Literal, NamedTuple, get_args
 
 from relplan.scenario.date_spelling import (
-    Clock,
     Day,
     as_datetime,
     full_year,
@@ -15,6 +14,7 @@ from relplan.scenario.date_spelling import (
     read_day,
     read_serial,
     split_clock,
+    split_usual,
 )
 from relplan.scenario.hints import listed, quoted
 
@@ -30,9 +30,12 @@ class Fault(NamedTuple):
 
 @dataclass
 class Dates:
-    """`clocks` holds, for each text, the seconds since 1970 as written. It is empty if there are faults."""
+    """The lists have an entry for each text, unless there are faults."""
 
-    clocks: list[Clock] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)
+    """Since 1970, as written."""
+    offsets: list[int | None] = field(default_factory=list)
+    """Seconds ahead of UTC, where the text says."""
     orders: set[DateOrder] = field(default_factory=set)
     """The orders in which dates were read that could have had another."""
     faults: list[Fault] = field(default_factory=list)
@@ -45,16 +48,24 @@ def read_dates(texts: Sequence[str], years: range, order: DateOrder | None = Non
     """
     dates = Dates()
     day_of, clock_of = cache(read_day), cache(read_clock)
-    taken_apart: list[tuple[Day | None, Clock]] = []
+    days: list[Day | None] = []
+    times_of_day: list[float] = []
     first_seen: dict[Day, int] = {}
     for position, text in enumerate(texts):
-        if serial := read_serial(text):
-            taken_apart.append((None, serial))
-            continue
-        day_text, clock_text = split_clock(text)
         try:
-            day = day_of(day_text, years.start)
-            taken_apart.append((day, clock_of(clock_text)))
+            if usual := split_usual(text):
+                day_text, clock_text, past_the_hour = usual
+            elif serial := read_serial(text):
+                days.append(None)
+                times_of_day.append(serial.seconds)
+                dates.offsets.append(serial.offset)
+                continue
+            else:
+                (day_text, clock_text), past_the_hour = split_clock(text), 0
+            day, (seconds, offset) = day_of(day_text, years.start), clock_of(clock_text)
+            days.append(day)
+            times_of_day.append(seconds + past_the_hour)
+            dates.offsets.append(offset)
             first_seen.setdefault(day, position)
         except ValueError as error:
             cause = f"{quoted(text)} {error}." if text else "The date is missing."
@@ -62,13 +73,13 @@ def read_dates(texts: Sequence[str], years: range, order: DateOrder | None = Non
 
     midnights: dict[Day | None, int] = {None: 0}
     for style in sorted({day.style for day in first_seen}):
-        days = {day: position for day, position in first_seen.items() if day.style == style}
-        midnights.update(_Style(texts, days, years, dates).settle(order if style else "year_first"))
+        alike = {day: position for day, position in first_seen.items() if day.style == style}
+        midnights.update(_Style(texts, alike, years, dates).settle(order if style else "year_first"))
         if style and order:
             dates.orders.add(order)
     dates.faults.sort()
     if not dates.faults:
-        dates.clocks = [Clock(midnights[day] + clock.seconds, clock.offset) for day, clock in taken_apart]
+        dates.seconds = [midnights[day] + time for day, time in zip(days, times_of_day, strict=True)]
     return dates
 
 

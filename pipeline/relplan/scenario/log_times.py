@@ -3,10 +3,11 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 
 from relplan.errors import InputError, Problem
 from relplan.scenario.date_spelling import DAY, Clock, as_datetime, read_offset
-from relplan.scenario.dates import DateOrder, read_dates
+from relplan.scenario.dates import DateOrder, Dates, read_dates
 from relplan.scenario.hints import listed, quoted
 from relplan.scenario.located import Locator
 from relplan.scenario.log_columns import Instants, LogColumns
@@ -65,18 +66,20 @@ def read_times(
         orders = listed(order.replace("_", " ") for order in sorted(dates.orders))
         times.notes.append(f"The log's dates were read {orders}.")
 
-    clocks = dates.clocks
+    if texts and end and not any(second % DAY for second in dates.seconds):
+        message = "No row has a time of day, so every outage starts at midnight and lasts whole days."
+        reading.warnings.append(table.problem(message, table.header_line, start.index))
+
     for number, column in enumerate(sides):
         with suppress(ValueError):
-            offset, own = (
+            stated, own = (
                 read_offset(table.columns[column.index].unit),
                 slice(number * count, (number + 1) * count),
             )
-            clocks[own] = [Clock(c.seconds, offset) if c.offset is None else c for c in clocks[own]]
-    local = _local_offset(clocks, [since, until], settings, table, times)
-    seconds = [
-        c.seconds if c.offset is None else c.seconds - c.offset + local for c in (since, until, *clocks)
-    ]
+            dates.offsets[own] = [stated if offset is None else offset for offset in dates.offsets[own]]
+    local = _local_offset(dates, [since.offset, until.offset], settings, table, times)
+    clocks = chain((since, until), zip(dates.seconds, dates.offsets, strict=True))
+    seconds = [written if offset is None else written - offset + local for written, offset in clocks]
     times.since, times.until, times.starts = seconds[0], seconds[1], seconds[2 : count + 2]
     if end is None:
         times.ends = [begun + length for begun, length in zip(times.starts, lengths, strict=True)]
@@ -96,7 +99,7 @@ def _period(settings: LogSettings, analysis: Locator, reading: Reading) -> tuple
         raise InputError(
             analysis.problem(cause, "period", ("from", "to")[end]) for end, cause in dates.faults
         )
-    since, until = dates.clocks
+    since, until = map(Clock, dates.seconds, dates.offsets)
     if until.seconds - (until.offset or since.offset or 0) <= since.seconds - (
         since.offset or until.offset or 0
     ):
@@ -132,20 +135,20 @@ def _order_in_heading(table: Table, column: Instants) -> DateOrder | None:
 
 
 def _local_offset(
-    clocks: list[Clock], period: list[Clock], settings: LogSettings, table: Table, times: LogTimes
+    dates: Dates, period: list[int | None], settings: LogSettings, table: Table, times: LogTimes
 ) -> int:
     """The offset from UTC of the times that state none."""
     if settings.utc_offset is not None:
         return read_offset(settings.utc_offset)
-    zoned = [clock for clock in clocks if clock.offset is not None]
-    if zoned and len(zoned) < len(clocks):
-        bare = next(position for position, clock in enumerate(clocks) if clock.offset is None)
+    zoned = [clock for clock in zip(dates.seconds, dates.offsets, strict=True) if clock[1] is not None]
+    if zoned and None in dates.offsets:
+        bare = dates.offsets.index(None)
         message = (
             "A time in this row has no offset from UTC, and others in the log have. "
             'Give the analysis the offset of such times, as in utc_offset: "+02:00".'
         )
         raise InputError([table.problem(message, table.rows[bare % len(table.rows)].line)])
-    offsets = [clock.offset for clock in (*period, *sorted(zoned)[:1]) if clock.offset is not None]
+    offsets = [offset for offset in (*period, min(zoned)[1] if zoned else None) if offset is not None]
     if not offsets:
         return 0
     hours, minutes = divmod(abs(offsets[0]) // 60, 60)

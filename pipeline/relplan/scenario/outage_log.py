@@ -1,12 +1,16 @@
 """An outage log to outages within its period. Every row is used, warned of or refused."""
 
+import gc
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 
-from relplan.engine.evidence.outage_records import Reconciled, Record, reconcile
+import numpy as np
+
+from relplan.engine.evidence.outage_records import Reconciled, Record, lengths, reconcile
 from relplan.errors import InputError, Problem
 from relplan.scenario.hints import listed, quoted
 from relplan.scenario.located import Locator
@@ -54,6 +58,19 @@ class OutageLog:
     """How its dates were read, where there was a choice."""
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A long log makes many small objects and no cycles. Searching them for cycles doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def read_log(reading: Reading, settings: LogSettings, analysis: Locator) -> OutageLog:
     """Raises InputError with every fault. Warnings go to `reading`."""
     assert settings.log is not None and settings.units is not None
@@ -84,14 +101,14 @@ def read_log(reading: Reading, settings: LogSettings, analysis: Locator) -> Outa
     if problems:
         raise InputError(_first_of(problems, table))
 
-    records = (
-        Record(unit, start, end, row.line, kind == "failure")
-        for row, unit, start, end, kind in zip(
-            table.rows, units, times.starts, times.ends, kinds, strict=True
-        )
+    records = np.empty(len(table.rows), Record)
+    records["unit"], records["start"], records["end"] = units, times.starts, times.ends
+    records["row"], records["is_failure"] = (
+        [row.line for row in table.rows],
+        [it == "failure" for it in kinds],
     )
     outages = reconcile(records, times.since, times.until)
-    seen = len({outage.unit for outage in outages.failures + outages.maintenance})
+    seen = np.union1d(outages.failures["unit"], outages.maintenance["unit"]).size
     if seen > settings.units:
         message = f"The log names {seen:,} units within the period ({listed(map(quoted, names), 6)})."
         raise InputError([analysis.problem(f"{message} Count every unit in service.", "units")])
@@ -102,7 +119,7 @@ def read_log(reading: Reading, settings: LogSettings, analysis: Locator) -> Outa
         )
     for change, what in _CHANGES.items():
         _warn(reading, table, getattr(outages, change), what)
-    instant = [outage.row for outage in outages.failures if outage.start == outage.end]
+    instant = outages.failures["row"][lengths(outages.failures) == 0].tolist()
     _warn(reading, table, instant, "ending at the very start, and counted as a failure with no repair time")
     rows = len(table.rows) + len(ignored)
     return OutageLog(table.file, rows, names, times.since, times.until, outages, ignored, times.notes)

@@ -21,6 +21,7 @@ _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 _UNIT_IN_HEADER = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
 _MOST_PROBLEMS = 100
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _END = "\n\ufeff"
 """A last line that decoded text cannot hold. It ends up inside a cell if a quote is never closed."""
 _SIGN_OR_FORMAT = re.compile(r"[%$€£₴₽]|utc|(dd|mm|yyyy)\W(dd|mm).*")
@@ -64,7 +65,7 @@ class Table:
 
     def quantity(self, row: Row, index: int, with_unit: bool = True) -> str:
         """A cell that holds a number, with the header's unit unless it has its own."""
-        text, unit = row.cells[index], self.columns[index].unit
+        text, unit = _narrow(row.cells[index]), self.columns[index].unit
         if with_unit and unit and re.fullmatch(r"[-+]?[\d.,' ]+(?:[eE][-+]?\d+)?", text):
             text = f"{text} {unit}"
         if self.from_workbook or not COULD_BE_THOUSANDS.search(text):
@@ -136,7 +137,7 @@ def _csv_rows(text: str, separator: str, file: str) -> Iterator[Row]:
                 return
             if reader.line_num > line and _quote_is_open(cells, separator):
                 raise InputError([Problem("A quote opens here and swallows the rows below.", file, line)])
-            trimmed = [cell.strip() for cell in cells]
+            trimmed = list(map(str.strip, cells))
             if any(trimmed):
                 yield Row(line, trimmed)
             line = reader.line_num + 1
@@ -216,16 +217,21 @@ class _HeaderFinder:
         return columns
 
 
+def _narrow(text: str) -> str:
+    """Full-width letters, digits and brackets as their plain forms."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def heading_key(heading: str) -> str:
     return _column(heading).name
 
 
 def _column(heading: str) -> Column:
     text = " ".join(heading[:200].split())
-    if match := _UNIT_IN_HEADER.fullmatch(text):
+    if match := _UNIT_IN_HEADER.fullmatch(_narrow(text)):
         unit = next(group for group in match.groups()[1:] if group is not None)
         return Column(format_key(match[1]), unit.strip(), text)
-    key = format_key(text)
+    key = format_key(_narrow(text))
     match = re.fullmatch(r"(.+?)_(in_|per_)?([^_]{2,}|h|m|s)", key)
     if match and is_unit(match[3]):
         return Column(match[1], "/" + match[3] if match[2] == "per_" else match[3], text)

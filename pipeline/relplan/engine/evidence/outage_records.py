@@ -1,77 +1,81 @@
 """From the rows of an outage log to outages that can be counted and added."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relplan.engine.probability import Floats
+
+Record = np.dtype([("unit", int), ("start", float), ("end", float), ("row", int), ("is_failure", bool)])
+"""Times are in seconds, so that they add without rounding. `end` is not before `start`."""
+Records = NDArray[np.void]
 
 
-class Record(NamedTuple):
-    """Times are in seconds, so that they add without rounding. `end` is not before `start`."""
-
-    unit: int
-    start: float
-    end: float
-    row: int
-    is_failure: bool = True
-
-
-@dataclass
+@dataclass(frozen=True)
 class Reconciled:
-    """The outages within the period, and the rows that had to be changed to get them."""
+    """The outages within the period, by unit and time, and the rows that had to be changed to get them."""
 
-    failures: list[Record] = field(default_factory=list)
-    maintenance: list[Record] = field(default_factory=list)
-    down_time: float = 0.0
+    failures: Records
+    maintenance: Records
+    down_time: float
     """Failures and maintenance together, time that is both counting once."""
-    outside: list[int] = field(default_factory=list)
-    clipped: list[int] = field(default_factory=list)
-    merged: list[int] = field(default_factory=list)
+    outside: list[int]
+    clipped: list[int]
+    merged: list[int]
     """Rows that overlap an earlier outage of the same unit and kind, and became part of it."""
-    across_kinds: list[int] = field(default_factory=list)
+    across_kinds: list[int]
     """Rows that overlap an outage of the other kind."""
-    back_to_back: list[int] = field(default_factory=list)
+    back_to_back: list[int]
     """Failures that begin just as the unit's last one ends; they stay separate."""
 
     @property
     def repair_time(self) -> float:
-        return _length(self.failures)
+        return math.fsum(lengths(self.failures))
 
 
-def reconcile(records: Iterable[Record], since: float, until: float) -> Reconciled:
+def lengths(records: Records) -> Floats:
+    return np.asarray(records["end"] - records["start"], float)
+
+
+def reconcile(records: Records, since: float, until: float) -> Reconciled:
     """Clips outages to the period [since, until) and merges those of one unit and kind that overlap."""
-    log, within = Reconciled(), []
-    for record in records:
-        if record.start >= until or (record.end <= since and record.start < since):
-            log.outside.append(record.row)
-        elif record.start < since or record.end > until:
-            log.clipped.append(record.row)
-            within.append(record._replace(start=max(record.start, since), end=min(record.end, until)))
-        else:
-            within.append(record)
-    within.sort()
-    log.failures = _merge((record for record in within if record.is_failure), log.merged)
-    log.maintenance = _merge((record for record in within if not record.is_failure), log.merged)
-    log.down_time = _length(_merge(sorted(log.failures + log.maintenance), log.across_kinds))
-    log.back_to_back = [
-        later.row
-        for earlier, later in zip(log.failures, log.failures[1:], strict=False)
-        if later.start == earlier.end and later.unit == earlier.unit
-    ]
-    return log
+    start, end = records["start"], records["end"]
+    outside = (start >= until) | ((end <= since) & (start < since))
+    clipped = ~outside & ((start < since) | (end > until))
+    within = records[~outside]
+    within["start"], within["end"] = np.maximum(within["start"], since), np.minimum(within["end"], until)
+    failures, merged_failures = _merge(within[within["is_failure"]])
+    maintenance, merged_maintenance = _merge(within[~within["is_failure"]])
+    down, across_kinds = _merge(np.concatenate([failures, maintenance]))
+    earlier, later = failures[:-1], failures[1:]
+    return Reconciled(
+        failures,
+        maintenance,
+        down_time=math.fsum(lengths(down)),
+        outside=_rows(records[outside]),
+        clipped=_rows(records[clipped]),
+        merged=sorted(merged_failures + merged_maintenance),
+        across_kinds=across_kinds,
+        back_to_back=_rows(later[(later["start"] == earlier["end"]) & (later["unit"] == earlier["unit"])]),
+    )
 
 
-def _merge(in_order: Iterable[Record], absorbed_rows: list[int]) -> list[Record]:
-    merged: list[Record] = []
-    for record in in_order:
-        last = merged[-1] if merged else None
-        if last and last.unit == record.unit and (record.start < last.end or record.start == last.start):
-            absorbed_rows.append(record.row)
-            merged[-1] = last._replace(end=max(last.end, record.end))
-        else:
-            merged.append(record)
-    return merged
+def _merge(records: Records) -> tuple[Records, list[int]]:
+    """The merged outages, and the rows that they absorbed."""
+    if not records.size:
+        return records, []
+    # Ranks in place of times put all units on one line of whole numbers, one after another.
+    times, ranks = np.unique(np.concatenate([records["start"], records["end"]]), return_inverse=True)
+    start, end = ranks.reshape(2, -1) + records["unit"] * times.size
+    order = np.argsort(start, kind="stable")
+    records, start, reach = records[order], start[order], np.maximum.accumulate(end[order])
+    is_first = np.append(True, (start[1:] >= reach[:-1]) & (start[1:] > start[:-1]))
+    merged = records[is_first]
+    merged["end"] = np.maximum.reduceat(records["end"], np.flatnonzero(is_first))
+    return merged, _rows(records[~is_first])
 
 
-def _length(records: Iterable[Record]) -> float:
-    return math.fsum(record.end - record.start for record in records)
+def _rows(records: Records) -> list[int]:
+    return sorted(records["row"].tolist())

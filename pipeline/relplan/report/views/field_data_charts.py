@@ -1,12 +1,12 @@
 """The charts of field data: when units were down, how long repairs took, and how units survived."""
 
 import math
-from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from relplan.engine.evidence.outage_records import lengths
 from relplan.report import charts, formats, palette
 from relplan.report.elements import Figure
 from relplan.report.text_metrics import shortened
@@ -32,11 +32,11 @@ class UnitTotal(NamedTuple):
 
 def unit_totals(log: OutageLog) -> list[UnitTotal]:
     """The failures of each unit that had an outage, longest downtime first."""
-    counts = Counter(outage.unit for outage in log.outages.failures)
-    seconds = dict.fromkeys((outage.unit for outage in log.outages.maintenance), 0.0)
-    for outage in log.outages.failures:
-        seconds[outage.unit] = seconds.get(outage.unit, 0.0) + outage.end - outage.start
-    totals = (UnitTotal(unit, counts[unit], down) for unit, down in seconds.items())
+    failures, size = log.outages.failures, len(log.unit_names)
+    counts = np.bincount(failures["unit"], minlength=size).tolist()
+    seconds = np.bincount(failures["unit"], lengths(failures), size).tolist()
+    units = np.union1d(failures["unit"], log.outages.maintenance["unit"]).tolist()
+    totals = (UnitTotal(unit, counts[unit], seconds[unit]) for unit in units)
     return sorted(totals, key=lambda total: (-total.seconds, log.unit_names[total.unit]))
 
 
@@ -61,11 +61,11 @@ def _paint_lanes(log: OutageLog, units: list[int], axes: "Axes") -> None:
         (log.outages.maintenance, palette.SERIES[2], "Maintenance"),
         (log.outages.failures, palette.BAD, "Failure"),
     ):
-        if outages:
-            starts = [min(outage.start, log.until - narrowest) for outage in outages]
-            ends = [max(outage.end, outage.start + narrowest) for outage in outages]
+        if outages.size:
+            starts = np.minimum(outages["start"], log.until - narrowest)
+            ends = np.maximum(outages["end"], starts + narrowest)
             axes.hlines(
-                [lane[outage.unit] for outage in outages], starts, ends, colour, linewidth=6, label=label
+                [lane[unit] for unit in outages["unit"]], starts, ends, colour, linewidth=6, label=label
             )
     axes.set_yticks(range(len(units)), [shortened(log.unit_names[unit], 130, 7.5) for unit in units])
     axes.set_ylim(len(units) - 0.4, -0.6)
@@ -75,7 +75,7 @@ def _paint_lanes(log: OutageLog, units: list[int], axes: "Axes") -> None:
 def _paint_counts(log: OutageLog, axes: "Axes") -> None:
     edges = np.linspace(log.since, log.until, _BINS + 1)
     failures, maintenance = (
-        np.histogram([outage.start for outage in outages], edges)[0]
+        np.histogram(outages["start"], edges)[0]
         for outages in (log.outages.failures, log.outages.maintenance)
     )
     width = edges[1] - edges[0]
@@ -127,7 +127,7 @@ def repair_times(log: OutageLog, result: Measured) -> Figure | None:
 
 
 def _paint_repairs(log: OutageLog, mttr: float, axes: "Axes") -> None:
-    hours = np.sort([(outage.end - outage.start) / HOUR for outage in log.outages.failures])
+    hours = np.sort(lengths(log.outages.failures)) / HOUR
     ranks = np.unique(np.linspace(1, hours.size, _CURVE_POINTS).round().astype(int))
     times, shares = np.r_[0, hours[ranks - 1], 1.08 * hours[-1]], np.r_[0, ranks / hours.size, 1]
     axes.plot(times, 100 * shares, drawstyle="steps-post", label="Observed")

@@ -13,6 +13,7 @@ from relplan.engine.evidence.field_estimates import (
     time_on_test,
     trend_p_value,
 )
+from relplan.engine.evidence.outage_records import lengths
 from relplan.engine.probability import BOUND_TOLERANCE
 from relplan.scenario.date_spelling import HOUR, as_datetime
 from relplan.scenario.outage_log import read_log
@@ -133,9 +134,9 @@ def _from_log(options: FieldOptions, context: Context) -> _Observed:
         raise context.refuse(
             "Every unit is down for the whole period, so there is nothing to measure.", "log"
         )
-    repairs = sorted((outage.end - outage.start) / HOUR for outage in outages.failures)
+    repairs = sorted((lengths(outages.failures) / HOUR).tolist())
     # A failure that began before the period has no place of its own in it.
-    begun = [(outage.start - log.since) / span for outage in outages.failures if outage.start > log.since]
+    begun = [place for place in ((outages.failures["start"] - log.since) / span).tolist() if place > 0]
     details = {
         "outage_log": log,
         "constant_rate_p_value": trend_p_value(begun),
@@ -153,7 +154,7 @@ def _from_log(options: FieldOptions, context: Context) -> _Observed:
             maintenance=len(outages.maintenance),
             outside=outages.outside,
             ignored=log.ignored,
-            merged=sorted(outages.merged),
+            merged=outages.merged,
             clipped=outages.clipped,
         ),
     }
