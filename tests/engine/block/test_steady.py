@@ -99,6 +99,10 @@ APPROXIMATE_CASES = {
         block(300, STEADY_REPAIR, coverage=0, replacement_time=3, time_reserve=9),
         0.02,
     ),
+    "mixed, one crew, any repair": (
+        BlockSpec(((unit(300, STEADY_REPAIR), 2), (unit(200, STEADY_REPAIR), 1)), crews=1, time_reserve=9),
+        0.01,
+    ),
     "cold pair, two crews": (block(AGEING, STEADY_REPAIR, 1, 1, load_factor=0, time_reserve=2), 0.03),
 }
 
@@ -168,6 +172,13 @@ def test_a_cold_pair_of_any_life_is_down_while_the_repair_outlasts_the_life(life
     down = expectation(life, lambda time: (20 + time) * math.exp(-time / 10))
     spec = block(life, erlang(20, 2), 1, 1, load_factor=0, crews=1)
     assert figures(spec)[0] == close(down / (30 + down))
+
+
+def test_one_crew_of_very_many_units_tends_to_the_endless_queue():
+    """With fixed repairs at load x, more than one unit is failed with chance 1 - (1 - x) exp(x)."""
+    found = steady_state(block(1e7, Distribution("fixed", 5), 100_000 - 1, 1, crews=1, load_factor=0))
+    assert found.basis.method == "numerical"
+    assert found.availability.complement == close(1 - 0.95 * math.exp(0.05), 1e-4)
 
 
 def test_a_reserve_that_outlasts_a_fixed_repair_leaves_no_outage():

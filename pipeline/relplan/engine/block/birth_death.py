@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 from relplan.engine.basis import Basis, LimitError
 from relplan.engine.block import long_run, reserve, rules
@@ -10,11 +11,16 @@ from relplan.engine.block.counting import at_most_failed, product_form
 from relplan.engine.block.embedded import EmbeddedChain
 from relplan.engine.block.first_repair import FirstRepair
 from relplan.engine.block.reserve import Counted
-from relplan.engine.block.results import NUMERICAL, LongRun, approximate
+from relplan.engine.block.results import EXACT, NUMERICAL, LongRun, approximate
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.distributions import Distribution
 
 BUSY_CREWS = approximate("While all crews are busy they are treated as one faster crew.")
+LONGEST_QUEUES = approximate("The longest repair queues, which are rare, are left out.")
+
+FIRST_QUEUE = 100
+NEGLIGIBLE_QUEUE, RARE_QUEUE = 1e-12, 1e-2
+"""The chance of the longest queue that is followed, as a share of the unavailability."""
 
 
 def by_count(spec: BlockSpec) -> LongRun:
@@ -70,13 +76,17 @@ def _with_queue(spec: BlockSpec, rates: list[float], repair: Distribution, crews
     """
     free, spares = crews - 1, spec.spares
     down_at = spares + 1 - free
-    queue = EmbeddedChain(rates[free:], FirstRepair(repair, crews), watched=max(down_at, 1))
+    queue, is_whole = _queue(tuple(rates[free:]), FirstRepair(repair, crews), max(down_at, 1))
     lower = product_form([rate * repair.mean / failed for failed, rate in enumerate(rates[:free], 1)])
     upper: list[float] = queue.probabilities.tolist()
     total = upper[0] * math.fsum(lower[:-1]) + lower[-1]
     weight = lower[-1] / total
     counts = [share * upper[0] / total for share in lower[:-1]] + [share * weight for share in upper]
-    basis = rules.combined(long_run.life_basis(spec), NUMERICAL if crews == 1 else BUSY_CREWS)
+    basis = rules.combined(
+        long_run.life_basis(spec),
+        NUMERICAL if crews == 1 else BUSY_CREWS,
+        EXACT if is_whole else LONGEST_QUEUES,
+    )
     plain = _from_counts(spec, rates, counts, basis)
     if spec.time_reserve == 0:
         return plain
@@ -88,3 +98,20 @@ def _with_queue(spec: BlockSpec, rates: list[float], repair: Distribution, crews
         first = Counted(*(weight * part for part in queue.after_reaching(down_at, spec.time_reserve)))
         whole = weight * queue.after_reaching(down_at, 0.0).downtime
     return long_run.with_reserve(spec, plain, first, plain.availability.complement - whole)
+
+
+@lru_cache(maxsize=2)
+def _queue(rates: tuple[float, ...], service: FirstRepair, down_at: int) -> tuple[EmbeddedChain, bool]:
+    """Follows ever longer queues until they add nothing, or the work runs out; true in the first case."""
+    length, shorter = down_at + FIRST_QUEUE, None
+    while True:
+        try:
+            queue = EmbeddedChain(rates[:length], service, watched=down_at)
+        except LimitError:
+            if shorter is None:
+                raise
+            return shorter, False
+        longest, down = queue.probabilities[-1], queue.probabilities[down_at:].sum()
+        if length >= len(rates) or longest <= NEGLIGIBLE_QUEUE * down:
+            return queue, True
+        length, shorter = 2 * length, queue if longest <= RARE_QUEUE * down else None

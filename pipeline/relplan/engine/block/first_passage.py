@@ -26,8 +26,8 @@ from relplan.engine.block.steady import steady_state
 from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Probability
 
-AGEING_PARTS = 16
-MIXED_AGEING_PARTS = 4
+AGEING_PARTS, LARGE_CHAIN_PARTS = 16, 4
+MANY_SPARES = 100
 RAREST = 1e-100
 
 FROM_MEAN_UP_TIME = Basis(
@@ -167,7 +167,7 @@ def _own_survival(spec: BlockSpec, time: float) -> Estimate:
 def _ageing_hazard(spec: BlockSpec, time: float) -> tuple[float, Basis]:
     """Adds up the chain's hazard over the parts of the mission, at each part's own failure rates."""
     histories = [failure_intensities(life, time) for life in rules.lives(spec)]
-    parts = AGEING_PARTS if len(spec.units) == 1 else MIXED_AGEING_PARTS
+    parts = AGEING_PARTS if len(spec.units) == 1 and spec.spares <= MANY_SPARES else LARGE_CHAIN_PARTS
     edges = np.linspace(0, time, parts + 1)
     rates = [
         np.diff(np.interp(edges, np.cumsum([0, *steps]), np.cumsum([0, *(steps * intensities)]))) / edges[1]

@@ -44,7 +44,7 @@ def solve(spec: BlockSpec, depth: int = FIRST_DEPTH) -> Solution:
     states that add nothing to it; then it is enough that a wider edge changes no digit.
     """
     block = MixedRules(spec) if len(spec.units) > 1 else IdenticalRules(spec)
-    bounds, narrower = [depth, depth], None
+    bounds, narrower = [depth + _unfilled(spec), depth], None
     while True:
         states, chain = block.chain(*bounds)
         census, shares = block.census(states), time_shares(chain)
@@ -65,6 +65,16 @@ def solve(spec: BlockSpec, depth: int = FIRST_DEPTH) -> Solution:
             bound * (4 if edge > 0.1 else 2 if edge > allowance else 1)
             for bound, edge in zip(bounds, edges, strict=True)
         ]
+
+
+def _unfilled(spec: BlockSpec) -> int:
+    """The positions that stay vacant because the crews cannot keep up, roughly."""
+    loads = [
+        repair.mean * life.rate for life, repair in zip(rules.lives(spec), rules.repairs(spec), strict=True)
+    ]
+    if spec.crews is None or spec.stops_when_down or not min(loads):
+        return 0
+    return int(max(spec.needed - spec.crews / min(loads), 0))
 
 
 def by_chain(spec: BlockSpec) -> LongRun:

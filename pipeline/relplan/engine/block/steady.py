@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 from relplan.engine.basis import Basis, Missing
 from relplan.engine.block import reserve, rules
 from relplan.engine.block.birth_death import by_count
 from relplan.engine.block.counting import at_most_failed, failed_counts, in_series, repeated, settled
-from relplan.engine.block.long_run import by_chain
+from relplan.engine.block.long_run import by_chain, life_basis
 from relplan.engine.block.manual_takeover import with_any_repair
-from relplan.engine.block.results import LongRun, SteadyState
+from relplan.engine.block.results import LongRun, SteadyState, approximate
 from relplan.engine.block.spec import BlockSpec, Unit
+from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Probability
 
 SWITCHOVER = Basis("approximate", "Switchover breaks are added to the other outages, right to first order.")
+POOLED_REPAIR = approximate("The shape of the repair times is taken to act as it does on identical units.")
 NEVER_RESTORED = Missing(
     "With coverage below 1 it needs a replacement_time: without one a missed takeover is never put right."
 )
@@ -59,6 +62,7 @@ def lacking_for_steady_state(spec: BlockSpec) -> Missing | None:
     return None
 
 
+@lru_cache(maxsize=8)  # The figures with repair ask for it again.
 def _one_copy(spec: BlockSpec) -> LongRun:
     if all(life.mean == math.inf for life in rules.lives(spec)):
         return LongRun(Probability(1.0, 0.0), 0.0, (0.0,) * len(spec.units))
@@ -66,7 +70,36 @@ def _one_copy(spec: BlockSpec) -> LongRun:
         return by_count(spec)
     if len(spec.units) == 1 and not rules.all_exponential(rules.repairs(spec)):
         return with_any_repair(spec)
-    return by_chain(spec) if _coupling(spec) else _independent(spec)
+    if not _coupling(spec):
+        return _independent(spec)
+    modelled = by_chain(spec)
+    if rules.all_exponential(rules.repairs(spec)) or (spec.coverage == 1 and rules.has_ample_crews(spec)):
+        return modelled
+    return _with_pooled_repair(modelled, spec)
+
+
+def _with_pooled_repair(modelled: LongRun, spec: BlockSpec) -> LongRun:
+    """Scales the figures of mixed units by what the slowest repair's shape does to identical ones."""
+    rate = sum(life.rate * count for life, (_, count) in zip(rules.lives(spec), spec.units, strict=True))
+    life, repair = (
+        Distribution("exponential", spec.size / rate),
+        max(rules.repairs(spec), key=lambda law: law.mean),
+    )
+    shaped, plain = (
+        _one_copy(replace(spec, units=((Unit(life, law), spec.size),)))
+        for law in (repair, Distribution("exponential", repair.mean))
+    )
+    if not (plain.frequency and 0 < plain.availability.complement < 0.5):
+        return modelled
+    down = modelled.availability.complement * (shaped.availability.complement / plain.availability.complement)
+    if down > 0.5:
+        return modelled
+    return replace(
+        modelled,
+        availability=settled(1 - down, down),
+        frequency=modelled.frequency * (shaped.frequency / plain.frequency),
+        basis=rules.combined(life_basis(spec), POOLED_REPAIR),
+    )
 
 
 def _coupling(spec: BlockSpec) -> str | None:

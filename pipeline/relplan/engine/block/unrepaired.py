@@ -1,12 +1,13 @@
 """A block that is never repaired: it fails when its spares run out or a takeover is missed."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from relplan.engine.basis import Basis, Missing
+from relplan.engine.basis import Basis, LimitError, Missing
 from relplan.engine.block import depletion, rules
 from relplan.engine.block.ageing import ageing_curve
 from relplan.engine.block.counting import hazard_of, in_series, repeated
@@ -151,9 +152,9 @@ def _own_curve(spec: BlockSpec, shortest: float = math.inf) -> SurvivalCurve:
         )
     if exponential and _order_matters(spec) and spec.spares > 1 and all(life.mean for life in lives):
         unrepaired = replace(spec, units=tuple((Unit(unit.life), count) for unit, count in spec.units))
-        return chain_curve(
-            MixedRules(unrepaired, rules.takeover_chance(spec)).chain_until_down(), EXACT, shortest
-        )
+        with suppress(LimitError):  # A chain that is too large gives way to the approximation below.
+            chain = MixedRules(unrepaired, rules.takeover_chance(spec)).chain_until_down()
+            return chain_curve(chain, EXACT, shortest)
     if not exponential and spec.spares > 0 and spec.load_factor < 1:
         return ageing_curve(spec)
 
