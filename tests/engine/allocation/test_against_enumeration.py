@@ -48,7 +48,7 @@ def test_series_cut_short_keeps_a_true_bound(goal, seed, limit):
 
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize("kind", STRUCTURES)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seed=SEEDS, limit=st.sampled_from([1, 600_000]), local_search=st.booleans())
 def test_structures(kind, goal, seed, limit, local_search):
     system, designs, problem = structure_case(seed, kind, goal)

@@ -55,6 +55,8 @@ class Marginal:
     method: Literal["gradient", "slope"]
     measure: str
     path: Path
+    """It goes on past the step at which the method stops, as far as the candidates are known."""
+    steps: int
     merits: Floats
     """For each row, the merit of the step that leaves it; NaN where there is none."""
     fates: list[Fate]
@@ -97,9 +99,11 @@ def marginal_method(catalogue: Catalogue, problem: Problem) -> Marginal | None:
             break
     if catalogue.stand_ins[path.start].any():
         return None
-    steps = min(steps, int(np.append(catalogue.stand_ins[path.after], True).argmax()))
+    known = int(np.append(catalogue.stand_ins[path.after], True).argmax())
     merits[before[catalogue.stand_ins[after]]] = np.nan
-    return Marginal("gradient" if by_gradient else "slope", measure, path.first(steps), merits, fates)
+    return Marginal(
+        "gradient" if by_gradient else "slope", measure, path.first(known), min(steps, known), merits, fates
+    )
 
 
 def hull_path(table: Table, amount: Floats, hazard: Floats) -> Path:

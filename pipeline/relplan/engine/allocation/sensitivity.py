@@ -4,7 +4,16 @@ import math
 from dataclasses import replace
 
 from relplan.engine.allocation.catalogue import Catalogue
-from relplan.engine.allocation.problem import COST, MEASURES, SPARE_COST, Problem, System, Work, tied_with
+from relplan.engine.allocation.problem import (
+    COST,
+    MEASURES,
+    SPARE_COST,
+    TOTAL_COST,
+    Problem,
+    System,
+    Work,
+    tied_with,
+)
 from relplan.engine.allocation.search import Found, Point, optimise
 from relplan.engine.allocation.solver import solve
 
@@ -21,7 +30,7 @@ def trade_off(problem: Problem, measure: str) -> Problem:
     if amount in MEASURES:
         budgets = [key for key in problem.limits if key not in MEASURES]
         amount = COST if not budgets or {COST, SPARE_COST} & set(budgets) else budgets[0]
-    lifted = without(problem, measure, amount, *([SPARE_COST] if amount == COST else []))
+    lifted = without(problem, measure, amount, *([COST, SPARE_COST] if amount in (COST, TOTAL_COST) else []))
     return replace(lifted, goal=amount, tie=measure)
 
 

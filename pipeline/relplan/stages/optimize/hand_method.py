@@ -11,6 +11,7 @@ from relplan.engine.probability import Probability
 from relplan.stages.optimize.result import Candidate, HandMethod, Step
 from relplan.stages.optimize.space import Space, figures_of
 
+_FURTHER_STEPS = 4
 _MOST_CANDIDATES_SHOWN = 1000
 
 
@@ -19,7 +20,8 @@ def hand_method(space: Space, chosen: Point) -> HandMethod | None:
     marginal = None if space.system.structure else marginal_method(space.catalogue, problem)
     if marginal is None:
         return None
-    table, path, measure = space.catalogue.table, marginal.path, marginal.measure
+    table, measure = space.catalogue.table, marginal.measure
+    path = marginal.path.first(marginal.steps + _FURTHER_STEPS)
     changes: list[dict[str, object]] = [{}]
     picks = space.catalogue.picks(path.after)
     for block, pick, merit in zip(table.owner[path.after].tolist(), picks, path.merit.tolist(), strict=True):
@@ -45,11 +47,14 @@ def hand_method(space: Space, chosen: Point) -> HandMethod | None:
         )
         for change, cost, spares, hazard in zip(changes, *(column.tolist() for column in sums), strict=True)
     ]
-    end = point_of(space.system, table, path.end(table), problem)
+    rows = path.first(marginal.steps).end(table)
+    end = point_of(space.system, table, rows, problem)
     return HandMethod(
         **figures_of(end),
         method=marginal.method,
-        steps=steps,
+        steps=steps[: marginal.steps + 1],
+        further_steps=steps[marginal.steps + 1 :],
+        blocks=space.blocks(space.catalogue.picks(rows)),
         meets_limits=end.keeps_to(problem),
         extra_cost=difference(end[COST], chosen[COST]),
         candidates=_candidates(space, marginal),
@@ -64,7 +69,7 @@ def difference(amount: float, other: float) -> float:
 
 def _candidates(space: Space, marginal: Marginal) -> list[Candidate]:
     """Those of the first blocks, each block whole."""
-    table, path, measure = space.catalogue.table, marginal.path, marginal.measure
+    table, path, measure = space.catalogue.table, marginal.path.first(marginal.steps), marginal.measure
     end = table.starts[max(int(np.searchsorted(table.starts, _MOST_CANDIDATES_SHOWN, side="right")) - 1, 1)]
     rows = np.flatnonzero(~space.catalogue.stand_ins[:end])
     steps = dict.fromkeys(path.start.tolist(), 0) | {

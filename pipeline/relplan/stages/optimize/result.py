@@ -9,6 +9,7 @@ from relplan.engine.allocation.marginal import Fate
 from relplan.engine.allocation.problem import Status
 from relplan.engine.probability import Probability
 from relplan.scenario.block import Block
+from relplan.stages.life_cycle import CostBreakdown
 from relplan.stages.optimize.options import Measure
 from relplan.stages.result import Cost, ForReport, Fraction, Hours, Kind, Record
 from relplan.stages.system_measures import SystemMeasures
@@ -130,7 +131,9 @@ class HandMethod(Figures):
     """Whether its design keeps to the target and the budget."""
     extra_cost: Cost
     """Its cost less that of the chosen design."""
+    further_steps: ForReport[list[Step]]
     candidates: ForReport[list[Candidate]]
+    blocks: ForReport[dict[str, Block]]
 
 
 class LimitUse(Record):
@@ -198,6 +201,7 @@ class Optimum(SystemMeasures):
     """The price of the units beyond those needed."""
     today: Figures | None = None
     """The design that the analysis was given, if its data allow."""
+    todays_costs: ForReport[CostBreakdown | None] = None
     limits: list[LimitUse] = Field(default_factory=list)
     """Each target and budget."""
     frontier: list[FrontierPoint] = Field(default_factory=list)

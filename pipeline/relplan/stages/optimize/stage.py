@@ -47,7 +47,7 @@ def optimize(options: OptimizeOptions, context: Context) -> Optimum:
         goal=space.question.problem.goal,
         measure=space.question.measure,
         candidates=space.catalogue.candidates,
-        today=surroundings.todays_figures(space, context.design),
+        **surroundings.todays_figures(space, context.design),
     )
 
 

@@ -17,8 +17,8 @@ from relplan.stages.optimize.space import Space, figures_of
 from relplan.stages.system_measures import system_model
 
 
-def todays_figures(space: Space, design: Design) -> Figures | None:
-    """None where the blocks leave their data to the options, or are too large to work out."""
+def todays_figures(space: Space, design: Design) -> dict[str, Any]:
+    """Arguments of Optimum; none if the blocks leave their data to the options, or are too large."""
     model, keys = system_model(design), space.question.problem.keys
     amounts = {COST: float(design.cost), SPARE_COST: spare_cost_of(design)}
     amounts |= {
@@ -32,15 +32,16 @@ def todays_figures(space: Space, design: Design) -> Figures | None:
         }
         life_cycle = life_cycle_cost(design, model)
     except LimitError:
-        return None
+        return {}
     if any(isinstance(figure, Missing) for figure in found.values()):
-        return None
+        return {}
     if not isinstance(life_cycle, Missing):
         amounts[TOTAL_COST] = life_cycle[0].total
     measures = {
         key: it.availability if isinstance(it, SteadyState) else it.probability for key, it in found.items()
     }
-    return Figures(**figures_of(Point(amounts, measures)))
+    costs = None if isinstance(life_cycle, Missing) else life_cycle[0]
+    return {"today": Figures(**figures_of(Point(amounts, measures))), "todays_costs": costs}
 
 
 def spare_cost_of(design: Design) -> float:

@@ -1,0 +1,263 @@
+"""The optimize stage in the report."""
+
+from dataclasses import dataclass
+
+from relplan.engine.allocation.problem import COST, MEASURES, TOTAL_COST
+from relplan.report import formats
+from relplan.report.elements import (
+    Cell,
+    Figure,
+    Formula,
+    KeyFigure,
+    Section,
+    Summary,
+    Table,
+    rows_to_show,
+    table,
+)
+from relplan.report.measure_tables import marked
+from relplan.report.system_methods import system_assumptions, system_formulas
+from relplan.report.views.optimize_by_hand import FORMULAS, ByHand, by_hand
+from relplan.report.views.optimize_frontier import frontier_chart, frontier_table
+from relplan.report.views.optimize_sentences import next_nine_sentence, sentences
+from relplan.report.views.optimize_words import (
+    Words,
+    component_text,
+    figure_of,
+    name_of,
+    risk_of,
+    settings_of,
+)
+from relplan.report.wording import label, same_block
+from relplan.scenario.block import Block
+from relplan.scenario.component import Component
+from relplan.scenario.design import Design
+from relplan.scenario.hints import listed
+from relplan.stages.optimize.hand_method import difference
+from relplan.stages.optimize.result import Optimum
+from relplan.stages.results import Outcome
+
+_BINDING = {True: Cell("yes", "warning"), False: Cell("no", "muted"), None: Cell("not settled", "muted")}
+_PROBLEM = Formula(
+    "The choice of a design",
+    r"\min_{x} \; g(x) \quad \mathrm{subject\ to} \quad Q(x) \leq Q_0, \quad \sum_i w_i(x_i) \leq W",
+    "x picks one candidate for each block. g is the goal, Q the system's failure probability, and w a "
+    "block's use of a budget W. Ties go to the more reliable design, or to the cheaper.",
+)
+_ASSUMPTION = "The optimiser weighs only the options that the scenario lists, at fixed unit prices."
+
+
+@dataclass(frozen=True)
+class _Content:
+    proof: str
+    caution: str
+    changes: Table | None = None
+    comparison: Table | None = None
+    costs: Table | None = None
+    limits: Table | None = None
+    frontier: Figure | None = None
+    neighbours: Table | None = None
+    next_nine: str = ""
+    by_hand: ByHand | None = None
+    closest: Table | None = None
+
+
+def summary(outcome: Outcome) -> Summary:
+    result, words = outcome.result, Words(outcome.currency)
+    assert isinstance(result, Optimum)
+    return Summary(sentences(outcome, result, words), _key_figures(result, words), recommends=True)
+
+
+def section(outcome: Outcome) -> Section:
+    result, design, words = outcome.result, outcome.next_design, Words(outcome.currency)
+    assert isinstance(result, Optimum)
+    proof, caution = _proof(result, words), result.notes.get("status", "")
+    if design is None:
+        nearest = result.closest[0].blocks if result.closest else {}
+        changes = _changes_table("The nearest design: what it would change", outcome.design, nearest, words)
+        content = _Content(proof, caution, changes, closest=_closest_table(result, words))
+        return Section(content, [_ASSUMPTION], [_PROBLEM])
+    content = _Content(
+        proof,
+        caution,
+        changes=_changes_table("What to change", outcome.design, dict(design.blocks), words),
+        comparison=table(
+            "What that buys",
+            ["Measure", "Today", "Chosen", "Change"],
+            _compared(result, words),
+            note="The chosen design is also written out as a scenario, in a file ending in -design.yaml.",
+        ),
+        costs=_costs_table(result, words),
+        limits=_limits_table(result, words),
+        frontier=frontier_chart(result, words),
+        neighbours=frontier_table(result, words),
+        next_nine=next_nine_sentence(result, words),
+        by_hand=by_hand(outcome, result, words),
+    )
+    formulas = [
+        *system_formulas(design, result),
+        _PROBLEM,
+        *([FORMULAS[result.marginal.method]] if result.marginal else []),
+    ]
+    return Section(content, [*system_assumptions(design, result), _ASSUMPTION], formulas)
+
+
+def _key_figures(result: Optimum, words: Words) -> list[KeyFigure]:
+    if result.design is None:
+        return [
+            KeyFigure(
+                f"{label(near.key)} at best",
+                words.value(near.key, near.value),
+                f"asked: {words.limit(near.key, near.limit)}",
+            )
+            for near in result.closest[:4]
+        ]
+    return [
+        KeyFigure(name, chosen, "" if today == formats.NOT_AVAILABLE else f"today {today}")
+        for name, today, chosen, _ in _compared(result, words)[:4]
+    ]
+
+
+def _compared(result: Optimum, words: Words) -> list[list[str]]:
+    """The figures at stake, the most telling first: each one's name, today's, the chosen, and the change."""
+    keys = [result.measure, COST, result.goal, TOTAL_COST if result.total_cost else None]
+    today, rows = result.today, []
+    for key in filter(None, dict.fromkeys([*keys, *(use.key for use in result.limits)])):
+        own, shown, before = figure_of(result, key), formats.NOT_AVAILABLE, None
+        if today and (key != TOTAL_COST or today.total_cost is not None):
+            shown, before = words.of(today, key), figure_of(today, key)
+        chosen = marked(words.of(result, key), result, key)
+        if key in MEASURES:
+            risk = shown if before is None else words.risk(key, before)
+            rows.append([label(key), shown, chosen, ""])
+            chosen = marked(words.risk(key, own), result, key)
+            rows.append([risk_of(key).capitalize(), risk, chosen, _ratio(own, before)])
+        elif before is None:
+            rows.append([label(key), shown, chosen, ""])
+        else:
+            change = difference(own, before)
+            rows.append([label(key), shown, chosen, _signed(words.value(key, change), change > 0)])
+    return rows
+
+
+def _proof(result: Optimum, words: Words) -> str:
+    searched = f"The search worked out {formats.count(result.candidates, 'candidate')} for the blocks."
+    proved = f"{searched} It proves that no design within the options"
+    if result.status == "optimal":
+        return f"{proved}{' and the limits' if result.limits else ''} has less {risk_of(result.goal)}."
+    if result.status == "infeasible":
+        return f"{proved} meets every limit."
+    if result.bound:
+        searched += (
+            f" No design can bring the {risk_of(result.goal)} below {words.risk(result.goal, result.bound)}."
+        )
+    return f"{searched} It ended before it had a full proof."
+
+
+def _changes_table(caption: str, today: Design, blocks: dict[str, Block], words: Words) -> Table | None:
+    changed = [
+        (name, today.blocks[name], block, today.cost_of(block) - today.cost_of(today.blocks[name]))
+        for name, block in blocks.items()
+        if block is not today.blocks[name] and not same_block(block, today.blocks[name], today.components)
+    ]
+    if not changed:
+        return None
+    most_rows = rows_to_show(len(changed))
+    if most_rows < len(changed):
+        changed.sort(key=lambda row: -abs(row[3]))
+
+    def after(before: Block, block: Block) -> str:
+        is_unnamed = isinstance(block.component, Component) and block.component != before.component
+        return settings_of(block) + (f", {component_text(block)}" if is_unnamed else "")
+
+    kept = len(blocks) - len(changed)
+    return table(
+        caption,
+        ["Block", "Today", "Change to", formats.in_currency("Added cost", words.currency)],
+        (
+            [name, settings_of(before), after(before, block), formats.amount(cost)]
+            for name, before, block, cost in changed
+        ),
+        text_columns=(0, 1, 2),
+        total=["Total", "", "", formats.amount(sum(row[3] for row in changed))],
+        note="Units are given as needed + spares."
+        + (f" {formats.count(kept, 'other block stays', 'other blocks stay')} as today." if kept else ""),
+        most_rows=most_rows,
+        count=len(changed),
+    )
+
+
+def _signed(text: str, is_rise: bool) -> str:
+    return f"+{text}" if is_rise else text
+
+
+def _ratio(own: float, before: float | None) -> str:
+    if not own or not before:
+        return ""
+    if own < before / 10:
+        return f"{formats.number(before / own, 2)} times less"
+    return _signed(f"{formats.number(round(100 * (own / before - 1), 1))}%", own > before * 1.001)
+
+
+def _costs_table(result: Optimum, words: Words) -> Table | None:
+    parts, before = result.total_cost_breakdown, result.todays_costs
+    if parts is None or not parts.total:
+        return None
+
+    def today(key: str) -> list[str]:
+        return [formats.estimated_amount(getattr(before, key))] if before else []
+
+    rows: list[list[str | Cell]] = [
+        [
+            key.capitalize(),
+            *today(key),
+            formats.estimated_amount(cost),
+            Cell(formats.share(cost / parts.total), bar=cost / parts.total),
+        ]
+        for key, cost in parts
+        if cost or (before and getattr(before, key))
+    ]
+    head = [
+        "Part",
+        *([formats.in_currency("Today", words.currency)] if before else []),
+        formats.in_currency("Chosen", words.currency),
+        "Share",
+    ]
+    total = ["Total", *today("total"), formats.estimated_amount(parts.total), ""]
+    return table("Life-cycle cost at present value", head, rows, total=total)
+
+
+def _limits_table(result: Optimum, words: Words) -> Table | None:
+    rows: list[list[str | Cell]] = []
+    for use in result.limits:
+        share = use.value / use.limit if use.limit else 1.0
+        used = Cell(formats.share(share), bar=min(share, 1.0))
+        rows.append(
+            [
+                label(use.key),
+                words.limit(use.key, use.limit),
+                words.value(use.key, use.value),
+                used,
+                _BINDING[use.binding],
+            ]
+        )
+    note = f"A limit binds if the {risk_of(result.goal)} could be less without it."
+    if targets := [risk_of(use.key) for use in result.limits if use.key in MEASURES]:
+        note += f" For a target, the share is of the {listed(targets)} that it allows."
+    head = ["Limit", "Asked", "Chosen", "Share used", "Binds"]
+    return table("Targets and budgets", head, rows, text_columns=(0, 4), note=note) if rows else None
+
+
+def _closest_table(result: Optimum, words: Words) -> Table | None:
+    rows: list[list[str | Cell]] = [
+        [
+            label(near.key),
+            words.limit(near.key, near.limit),
+            words.value(near.key, near.value) + ("" if near.proved else " (best found)"),
+            words.of(near.figures, COST),
+            Cell("hold", "good") if near.others_hold else Cell("fail too", "bad"),
+        ]
+        for near in result.closest
+    ]
+    head = ["Limit", "Asked", "Best possible", f"At a {name_of(COST)} of", "Other limits"]
+    return table("How close one can get, limit by limit", head, rows, text_columns=(0, 4)) if rows else None

@@ -1,0 +1,132 @@
+"""The optimiser's answer in plain sentences, for the first page and the terminal."""
+
+from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, TOTAL_COST
+from relplan.report import formats
+from relplan.report.views.optimize_by_hand import saving
+from relplan.report.views.optimize_words import Words, change_text, figure_of, name_of, risk_of
+from relplan.scenario.hints import listed
+from relplan.stages.optimize.hand_method import difference
+from relplan.stages.optimize.result import Figures, Nearest, Optimum
+from relplan.stages.results import Outcome
+
+_CHANGES_NAMED = 5
+_BLOCKS_NAMED = 8
+
+
+def sentences(outcome: Outcome, result: Optimum, words: Words) -> list[str]:
+    """The first stands alone."""
+    if result.design is None:
+        return _without_design(result, words)
+    said = [_answer(result, words)]
+    if result.status == "feasible":
+        most = f"at most {formats.share(result.gap)} of the {risk_of(result.goal)}"
+        said.append(f"It is not proved optimal: a better one could save {most}.")
+    said.append(_changes(outcome, result, words))
+    if gained := saving(result, words):
+        said.append(gained)
+    elif result.next_nine and result.next_nine.price is not None:
+        said.append(next_nine_sentence(result, words))
+    return said
+
+
+def next_nine_sentence(result: Optimum, words: Words) -> str:
+    nine, measure = result.next_nine, result.measure
+    if nine is None or measure is None:
+        return ""
+    subject = f"The next nine, {words.value(measure, nine.failure_probability)},"
+    if nine.price is None or nine.figures is None:
+        others = any(use.key not in (measure, result.frontier_amount, "spare_cost") for use in result.limits)
+        within = "these options and the other limits" if others else "these options"
+        if nine.status == "infeasible":
+            return f"{subject} is out of reach with {within}."
+        return f"{subject} was not reached with {within} before the search for it ended."
+    key = TOTAL_COST if result.goal == TOTAL_COST else str(result.frontier_amount)
+    price = words.rise(key, nine.price) if nine.price else f"nothing more in {name_of(key)}"
+    if key == TOTAL_COST and (purchase := difference(nine.figures.cost, figure_of(result, COST))):
+        price += f", and {words.rise(COST, purchase)} to buy"
+    return f"{subject} would cost {'' if nine.status == 'optimal' else 'at most '}{price}."
+
+
+def _answer(result: Optimum, words: Words) -> str:
+    facts = f"costs {words.of(result, COST)}"
+    if result.goal == TOTAL_COST:
+        facts += f" to buy and {words.of(result, TOTAL_COST)} in all,"
+    elif result.goal not in (COST, *MEASURES):
+        facts = f"has a {name_of(result.goal)} of {words.of(result, result.goal)}, {facts}"
+    if measure := result.measure:
+        level = "about " * (result.methods.get(measure) == "approximate") + words.of(result, measure)
+        if measure == AVAILABILITY:
+            facts += f" and is available {level} of the time"
+        else:
+            facts += f" and has a {name_of(measure)} of {level}"
+    proof = "; this is proved optimal" if result.status == "optimal" else ""
+    if proof and result.methods["status"] == "approximate":
+        proof += ", on figures that are in part approximate"
+    return f"{_subject(result)} {facts.rstrip(',')}{proof}."
+
+
+def _subject(result: Optimum) -> str:
+    design = "design" if result.status == "optimal" else "design found"
+    subject = f"The {design} with the least {name_of(result.goal)}"
+    if result.goal in (COST, *MEASURES):
+        subject = f"The {'cheapest' if result.goal == COST else 'most reliable'} {design}"
+    targets = sum(use.key in MEASURES for use in result.limits)
+    budgets = len(result.limits) - targets
+    if targets:
+        subject += f" that meets the target{'s' * (targets > 1)}"
+    return subject + (f" within the budget{'s' * (budgets > 1)}" if budgets else "")
+
+
+def _changes(outcome: Outcome, result: Optimum, words: Words) -> str:
+    assert result.design is not None and outcome.next_design is not None
+    changed = [name for name, choice in result.design.items() if choice.changed]
+    if not changed:
+        return "It is today's design, so nothing needs to change."
+    alike: dict[str, list[str]] = {}
+    for name in changed[: _BLOCKS_NAMED + 1]:
+        change = change_text(outcome.design.blocks[name], outcome.next_design.blocks[name])
+        alike.setdefault(change, []).append(name)
+    if len(changed) <= _BLOCKS_NAMED and len(alike) <= _CHANGES_NAMED:
+        gets = (f"{listed(names)} get{'s' * (len(names) == 1)} {change}" for change, names in alike.items())
+        said = f"The changes: {'; '.join(gets)}."
+    elif len(changed) < len(result.design):
+        said = f"It changes {formats.count(len(changed))} of the {formats.count(len(result.design))} blocks."
+    else:
+        said = f"It changes all {formats.count(len(changed))} blocks."
+    effects = _effects(result, result.today, words) if result.today else []
+    return f"{said} That {listed(effects)}." if effects else said
+
+
+def _effects(result: Optimum, today: Figures, words: Words) -> list[str]:
+    effects, measure = [], result.measure
+    if added := difference(figure_of(result, COST), today.cost):
+        effects.append(f"costs {words.rise(COST, added)} than today's design")
+    if measure and words.of(today, measure) != words.of(result, measure):
+        before, after = (figure_of(figures, measure) for figures in (today, result))
+        verb = "cuts" if after < before else "raises"
+        span = f"from {words.risk(measure, before)} to {words.risk(measure, after)}"
+        effects.append(f"{verb} the {risk_of(measure)} {span}")
+    saved = (today.total_cost or 0.0) - (result.total_cost or 0.0)
+    if result.total_cost and saved > 0:
+        effects.append(f"saves {words.value(TOTAL_COST, saved)} over the life cycle")
+    return effects
+
+
+def _without_design(result: Optimum, words: Words) -> list[str]:
+    if result.status == "infeasible":
+        first = "No design within the options meets every limit; this is proved."
+    else:
+        first = "No design that meets every limit was found within the work limit, though one may exist."
+    enough = [near for near in result.closest if near.others_hold]
+    if not enough:
+        missed = [near for near in result.closest if near.value > near.limit]
+        return [first, "Easing any one limit is not enough.", *(_nearest(near, words) for near in missed[:2])]
+    others = "Within the other limits, the" if len(result.closest) > 1 else "The"
+    return [first, *(_nearest(near, words, others) for near in enough[:3])]
+
+
+def _nearest(near: Nearest, words: Words, lead: str = "The") -> str:
+    best = f"{'best' if near.key in MEASURES else 'least'} {name_of(near.key)}{' found' * (not near.proved)}"
+    cost = "" if near.key == COST else f", for {words.of(near.figures, COST)}"
+    asked = words.limit(near.key, near.limit)
+    return f"{lead} {best} is {words.value(near.key, near.value)}{cost}; the limit asks for {asked}."

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+from relplan.report.views.optimize import section, summary
+from tests.support import html_of, run_text
+
+EXAMPLES = Path(__file__).parents[3] / "scenarios"
+
+
+def text_of(name):
+    return (EXAMPLES / f"{name}.yaml").read_text("utf-8")
+
+
+def outcome_of(text):
+    return list(run_text(text)._outcomes.values())[-1]
+
+
+def said(outcome):
+    return " ".join(summary(outcome).sentences).replace("\u202f", "").replace("\u00a0", " ")
+
+
+def test_page_one_names_the_design_its_cost_and_what_the_exact_answer_saves():
+    text = said(outcome_of(text_of("gradient-exercise")))
+    assert "costs 74400 RUB" in text and "proved optimal" in text
+    assert "block 2 and block 4 get 2 spares" in text and "saves 6800 RUB" in text
+
+
+def test_the_gradient_method_has_its_three_tables_and_its_drawing():
+    by_hand = section(outcome_of(text_of("gradient-exercise"))).content.by_hand
+    failures, merits, steps = by_hand.tables
+    assert [cell.text for cell in failures.rows[1]][:3] == ["1", "0.0004", "0.0009"]
+    assert [cell.text[:3] for cell in merits.rows[0][1:]] == ["(4)", "(6)", "(2)", "(1)"]
+    assert len(steps.rows) == 11 and len(by_hand.figures) == 1
+
+
+def test_the_slope_method_shows_dropped_candidates_and_its_curve():
+    html = html_of(text_of("workstation-purchase"))
+    assert "dropped: another beats it" in html and "slope method&#39;s curve" in html
+    assert "A, B, C and D get PC8" in html and "The frontier" in html
+
+
+def test_life_cycle_cost_is_broken_down_before_and_after():
+    content = section(outcome_of(text_of("site-life-cycle-cost"))).content
+    assert [row[0].text for row in content.costs.rows] == [
+        "Purchase",
+        "Upkeep",
+        "Crews",
+        "Repairs",
+        "Downtime",
+    ]
+    assert len(content.costs.head) == 4 and len(content.changes.rows) == 4
+
+
+def test_an_unproved_design_is_not_called_optimal():
+    text = said(outcome_of(text_of("protect-links") + "    effort: 0.001\n"))
+    assert "not proved optimal" in text and "is proved" not in text
+
+
+def test_an_infeasible_problem_says_what_would_have_to_give():
+    outcome = outcome_of(text_of("workstation-purchase").replace("70%", "90%"))
+    assert "best reliability without repair is 88.5%" in said(outcome)
+    assert "least purchase cost is 115400 RUB" in said(outcome)
+    assert len(section(outcome).content.closest.rows) == 2
