@@ -1,13 +1,17 @@
 """Ways to run a scenario that is given as text."""
 
 import textwrap
+from pathlib import Path
 
 import pytest
 
-from relplan.errors import InputError
+from relplan import InputError, render
 from relplan.scenario.files import files_in_memory
 from relplan.stages.analyses import read_scenario
 from relplan.stages.runner import run_scenario
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = sorted((ROOT / "scenarios").glob("*.yaml"))
 
 
 def load_text(text, files=None):
@@ -34,6 +38,4 @@ def warnings_of(text, files=None):
 
 
 def html_of(text, files=None):
-    from relplan import render
-
     return render(run_text(text, files), "html").decode()

@@ -2,17 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 
 @dataclass(frozen=True)
 class Problem:
     """An error or a warning, with its place as far as that is known."""
 
+    __pydantic_config__: ClassVar[Any] = {"use_attribute_docstrings": True}
+
     message: str
+    """The cause, and the way out."""
     file: str = ""
+    """In results, its path from the scenario's folder."""
     line: int | None = None
+    """Counted from 1."""
     column: int | None = None
+    """Counted from 1; in a table, the cell."""
     key: str = ""
+    """The dotted key at fault, or a table's heading."""
 
     @property
     def place(self) -> str:

@@ -53,7 +53,11 @@ class Reading:
         try:
             return model.model_validate(data, context=self)
         except ValidationError as error:
-            self.problems += [_problem(details, locator) for details in error.errors(include_url=False)]
+            found = error.errors(include_url=False)
+            # pydantic does not count a list's faulty items, and then calls the list too short.
+            lists = {details["loc"][:end] for details in found for end in range(len(details["loc"]))}
+            real = (it for it in found if it["type"] != "too_short" or it["loc"] not in lists)
+            self.problems += [_problem(details, locator) for details in real]
             return None
 
     def suggestion(self, word: str, known: Collection[str]) -> str:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 ResultT = TypeVar("ResultT", bound=Result)
+Text = str | Callable[[], str]
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Effects:
     design: Design | None
     requirements: dict[str, "Bounds"] = field(default_factory=dict)
     conclusions: dict[str, Conclusion] = field(default_factory=dict)
-    files: dict[str, str] = field(default_factory=dict)
+    files: dict[str, Text] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,8 @@ class Context:
         """Add a verdict of the stage's own. One that fails gives exit status 1."""
         self._effects.conclusions[key] = Conclusion(statement, passed, finding)
 
-    def write(self, suffix: str, text: str) -> None:
-        """Add the file <id>-<suffix> to the outputs."""
+    def write(self, suffix: str, text: Text) -> None:
+        """Add the file <id>-<suffix> to the outputs. A function is called only if they are written."""
         self._effects.files[suffix] = text
 
 

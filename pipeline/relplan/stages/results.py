@@ -9,6 +9,7 @@ from typing import Any
 from relplan.errors import Problem
 from relplan.scenario.design import Design
 from relplan.stages.analyses import Analysis, Scenario
+from relplan.stages.interface import Text
 from relplan.stages.provenance import Provenance
 from relplan.stages.requirements import Verdict
 from relplan.stages.result import Result, rounded
@@ -42,10 +43,9 @@ class Results:
     provenance: Provenance
     requirements: tuple[Verdict, ...]
     warnings: tuple[Problem, ...]
-    files: Mapping[str, str]
-    """Further outputs by file name, such as a chosen design as a scenario."""
     skipped: Mapping[str, str]
     """Why an analysis did not run, by id."""
+    _files: Mapping[str, Text] = field(repr=False)
     _outcomes: Mapping[str, Outcome] = field(repr=False)
     _inputs: Mapping[str, bytes] = field(repr=False)
 
@@ -57,6 +57,11 @@ class Results:
     def analyses(self) -> dict[str, Result]:
         """Each result by its analysis's id, at full precision."""
         return {name: outcome.result for name, outcome in self._outcomes.items()}
+
+    @property
+    def files(self) -> dict[str, str]:
+        """Further outputs by file name, such as a chosen design as a scenario."""
+        return {name: text if isinstance(text, str) else text() for name, text in self._files.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of results.json."""

@@ -1,5 +1,6 @@
 """Runs a scenario's analyses in order, handing designs on and judging requirements."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +12,7 @@ from relplan.errors import InputError, Problem, RelplanError
 from relplan.scenario.design import Design
 from relplan.scenario.hints import quoted
 from relplan.stages.analyses import Analysis, Scenario
-from relplan.stages.interface import Context, Effects
+from relplan.stages.interface import Context, Effects, Text
 from relplan.stages.provenance import provenance_of
 from relplan.stages.registry import BUILT_IN, plugin_error
 from relplan.stages.requirements import Verdict, concluded, judge, unjudged
@@ -36,8 +37,8 @@ def run_scenario(
         provenance_of(files.scenario, files.contents, stages, revision),
         tuple(run.verdicts),
         run.warnings(),
-        run.files,
         run.skipped,
+        run.files,
         run.outcomes,
         dict(files.contents),
     )
@@ -54,6 +55,12 @@ def check_scenario(scenario: Scenario) -> tuple[Problem, ...]:
     return run.warnings()
 
 
+def _holds_nan(value: object) -> bool:
+    if isinstance(value, dict | list | tuple):
+        return any(map(_holds_nan, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, float) and math.isnan(value)
+
+
 class _Run:
     def __init__(self, scenario: Scenario, progress: ProgressOf | None) -> None:
         self.scenario = scenario
@@ -62,7 +69,7 @@ class _Run:
         self.outcomes: dict[str, Outcome] = {}
         self.skipped: dict[str, str] = {}
         self.verdicts: list[Verdict] = []
-        self.files: dict[str, str] = {}
+        self.files: dict[str, Text] = {}
 
     def warnings(self) -> tuple[Problem, ...]:
         return tuple(dict.fromkeys(self.reading.warnings))
@@ -89,6 +96,8 @@ class _Run:
             result = self._call(analysis.stage.run, analysis, context)
             if not isinstance(result, analysis.stage.result):
                 raise plugin_error(analysis.stage.name, f"returned no {analysis.stage.result.__name__}.")
+            if analysis.stage.name not in BUILT_IN and _holds_nan(result.model_dump()):
+                raise plugin_error(analysis.stage.name, "returned a figure that is not a number. Use None.")
             self._judge(analysis, result, context)
         if self.reading.problems:
             raise self.reading.error()
@@ -153,7 +162,7 @@ class _Run:
             if key.path[-1] in ("reliability", "unreliability"):
                 caution_without_repair(context, *requirement.locator.path[-2:])
 
-    def _keep_file(self, name: str, text: str) -> None:
+    def _keep_file(self, name: str, text: Text) -> None:
         """An id is the user's own text, and must not lead out of the folder or onto another file."""
         safe = re.sub(r"[^\w.-]+", "_", name).lstrip(".")[-100:]
         while safe.casefold() in map(str.casefold, self.files):

@@ -27,8 +27,10 @@ class _Plain(GenerateJsonSchema):
         return False
 
     def default_schema(self, schema: Any) -> JsonSchemaValue:
-        """A default is in relplan's own unit, which a scenario could not give back."""
-        return self.generate_inner(schema["schema"])
+        """A quantity's default is in relplan's own unit, which a scenario could not give back."""
+        inner, default = self.generate_inner(schema["schema"]), schema.get("default")
+        is_plain = isinstance(default, int | str) and default != "" and self.mode == "validation"
+        return {**inner, "default": default} if is_plain else inner
 
     def float_schema(self, schema: Any) -> JsonSchemaValue:
         number = super().float_schema(schema)
@@ -99,8 +101,8 @@ def results_schema(stages: Sequence[AnyStage] | None = None) -> Schema:
         "type": "object",
         "required": ["stage"],
         "properties": {
-            "stage": {"type": "string"},
-            "skipped": {"type": "string", "description": "Why it did not run."},
+            "stage": {"type": "string", "description": "The kind of analysis."},
+            "skipped": {"type": "string", "description": "Why it did not run, if it did not."},
         },
         "allOf": [
             {"if": _has_stage(stage.name) | ran, "then": own}
@@ -108,14 +110,14 @@ def results_schema(stages: Sequence[AnyStage] | None = None) -> Schema:
         ],
     }
     properties = {
-        "relplan": {"const": RESULTS_FORMAT},
-        "title": {"type": "string"},
-        "currency": {"type": ["string", "null"]},
+        "relplan": {"const": RESULTS_FORMAT, "description": "The format version."},
+        "title": {"type": "string", "description": "The scenario's title, or its file's name."},
+        "currency": {"type": ["string", "null"], "description": "The currency of all money."},
         "provenance": provenance,
         "passed": {"type": "boolean", "description": "Whether every requirement holds."},
-        "requirements": {"type": "array", "items": verdict},
-        "warnings": {"type": "array", "items": warning},
-        "analyses": {"type": "object", "additionalProperties": analysis},
+        "requirements": {"type": "array", "items": verdict, "description": "Each with its verdict."},
+        "warnings": {"type": "array", "items": warning, "description": "Likely mistakes, with their places."},
+        "analyses": {"type": "object", "additionalProperties": analysis, "description": "Each by its id."},
     }
     return _document(
         "relplan results",
@@ -134,11 +136,23 @@ def _schemas(
     """Each model's own schema, and the definitions that they refer to."""
     inputs = [(index, mode, TypeAdapter(model)) for index, model in enumerate(models)]
     references, rest = TypeAdapter.json_schemas(inputs, schema_generator=_Plain)
-    definitions = rest["$defs"]
+    generic = {name: it for name, it in rest["$defs"].items() if "[" in it.get("title", "")}
+    definitions = {name: _inlined(it, generic) for name, it in rest["$defs"].items() if name not in generic}
     names = [references[index, mode]["$ref"].rpartition("/")[2] for index in range(len(models))]
     own = [dict(definitions[name]) for name in names]
     text = json.dumps(definitions)
     return own, {name: it for name, it in definitions.items() if name not in names or f'/{name}"' in text}
+
+
+def _inlined(schema: Any, generic: Schema) -> Any:
+    """The name of a generic model is long, and differs from run to run."""
+    if isinstance(schema, list):
+        return [_inlined(item, generic) for item in schema]
+    if not isinstance(schema, dict):
+        return schema
+    if (name := str(schema.get("$ref")).rpartition("/")[2]) in generic:
+        schema = {key: it for key, it in (generic[name] | schema).items() if key not in ("$ref", "title")}
+    return {key: _inlined(inner, generic) for key, inner in schema.items()}
 
 
 def _has_stage(name: str) -> Schema:
