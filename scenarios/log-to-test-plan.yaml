@@ -29,7 +29,7 @@ analyses:
     stage: optimize
     design: field
     minimize: cost
-    subject_to: {reliability: {min: 99.9%}}
+    subject_to: {reliability: {min: 99.9%}}         # without repair, on purpose; relplan warns in case it is not
     options: {spares: {max: 3}}
 
   proof:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from relplan.errors import InputError, Problem
-from relplan.scenario.date_spelling import DAY, Clock, as_datetime, read_offset
+from relplan.scenario.date_spelling import DAY, Clock, as_datetime, midnight, read_offset
 from relplan.scenario.dates import DateOrder, Dates, read_dates
 from relplan.scenario.hints import listed, quoted
 from relplan.scenario.located import Locator
@@ -104,8 +104,8 @@ def _period(settings: LogSettings, analysis: Locator, reading: Reading) -> tuple
         since.offset or until.offset or 0
     ):
         raise InputError([analysis.problem("The period must end after it begins.", "period", "to")])
-    if until.seconds >= 200_000_000_000:
-        raise InputError([analysis.problem("The period cannot end so far in the future.", "period", "to")])
+    if since.seconds < (midnight(1900, 1, 1) or 0) or until.seconds > (midnight(2200, 1, 1) or 0):
+        raise InputError([analysis.problem("The period must lie between the years 1900 and 2200.", "period")])
     next_day = as_datetime(until.seconds + DAY)
     if until.seconds % DAY == 0 and next_day.day == 1:
         message = f"The period ends as this day begins. To include the day, write {next_day.date()}."

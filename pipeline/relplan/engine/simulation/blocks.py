@@ -1,11 +1,11 @@
 """The counted outages of a block over a batch of runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.simulation.cycles import renewing_spells, renews_often, unit_spells
-from relplan.engine.simulation.group import Group, groups_of
+from relplan.engine.simulation.group import Group
 from relplan.engine.simulation.headcount import Headcount, can_be_counted
 from relplan.engine.simulation.lockstep import Lockstep
 from relplan.engine.simulation.outages import (
@@ -38,13 +38,13 @@ class BlockHistory(NamedTuple):
     """How many intervals it had to keep, as a gauge of memory."""
 
 
-def block_history(block: BlockSpec, runs: int, sampler: Sampler) -> BlockHistory:
+def block_history(block: BlockSpec, groups: Sequence[Group], runs: int, sampler: Sampler) -> BlockHistory:
     """When the block is down in each of at most `MAX_LANES` runs.
 
     Each copy, and each copy's common cause, spends a time reserve of its own.
     """
     parts, events, held = [], 0, 0
-    for group in groups_of(block):
+    for group in groups:
         at_once = MAX_LANES
         if group.units_are_independent:
             # Every repair of every unit is kept until the units are combined.

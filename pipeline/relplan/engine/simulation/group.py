@@ -1,7 +1,7 @@
 """A block as groups of units that fail independently of each other: its own units, and its common cause."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from relplan.engine.block.spec import BlockSpec, Unit
@@ -151,4 +151,4 @@ def _kind(unit: Unit, number: int) -> Kind:
 
 
 def _slowed(life: Distribution, pace: float) -> Distribution:
-    return replace(life, mean=life.mean / pace) if pace > 0 else NEVER
+    return Distribution(life.family, life.mean / pace, life.shape) if pace > 0 else NEVER

@@ -1,7 +1,7 @@
 """A seeded event simulation of a whole system."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from relplan.engine.basis import LimitError, Progress
 from relplan.engine.block.spec import BlockSpec
@@ -42,9 +42,7 @@ def simulate(
     Blocks fail independently, so each is simulated on its own by the block rules, and the structure is
     then read off their outages. The result depends on the arguments alone.
     """
-    check_limits(structure, blocks, runs, horizon)
-    used = {index: blocks[index] for index in blocks_in(structure)}
-    work = {index: _expected_events(block, horizon) for index, block in used.items()}
+    groups, work = _prepared(structure, blocks, runs, horizon)
     events_per_run = max(1.0, sum(work.values()))
     sampler, tally = Sampler(seed, horizon), Tally(runs, horizon)
     events, first_run, done = 0, 0, 0.0
@@ -52,8 +50,8 @@ def simulate(
     while first_run < runs:
         _, count = next(even_slices(runs - first_run, batch))
         outages, held = {}, 1
-        for index, block in used.items():
-            outages[index], block_events, block_held = block_history(block, count, sampler)
+        for index, own in groups.items():
+            outages[index], block_events, block_held = block_history(blocks[index], own, count, sampler)
             events += block_events
             held += block_held
             done += count * work[index] / (runs * events_per_run)
@@ -64,23 +62,29 @@ def simulate(
         # Where few events are outages, memory allows the wider batches that make stepping together pay.
         roomy = min(count * _OUTAGES_PER_BATCH / held, _MOST_EVENTS_PER_BATCH / events_per_run, 1024)
         batch = max(safe_batch, _batch_size(roomy))
-    plausible = max((group.plausible_outage(horizon) for group in _groups(used.values())), default=horizon)
+    plausible = max(
+        (group.plausible_outage(horizon) for own in groups.values() for group in own), default=horizon
+    )
     return tally.result(events, plausible)
 
 
 def check_limits(structure: Structure, blocks: Sequence[BlockSpec], runs: int, horizon: float) -> None:
     """Raises LimitError, without simulating."""
-    used = [blocks[index] for index in blocks_in(structure)]
-    _check_size(structure, runs, max(1.0, sum(_expected_events(block, horizon) for block in used)))
-    _check_resolution(_groups(used), horizon)
+    _prepared(structure, blocks, runs, horizon)
 
 
-def _groups(blocks: Iterable[BlockSpec]) -> list[Group]:
-    return [group for block in dict.fromkeys(blocks) for group in groups_of(block)]
-
-
-def _expected_events(block: BlockSpec, horizon: float) -> float:
-    return block.copies * sum(group.expected_events(horizon) for group in groups_of(block))
+def _prepared(
+    structure: Structure, blocks: Sequence[BlockSpec], runs: int, horizon: float
+) -> tuple[dict[int, tuple[Group, ...]], dict[int, float]]:
+    """The groups of each block that is used, and its expected events in one run."""
+    groups = {index: groups_of(blocks[index]) for index in blocks_in(structure)}
+    work = {
+        index: blocks[index].copies * sum(group.expected_events(horizon) for group in own)
+        for index, own in groups.items()
+    }
+    _check_size(structure, runs, max(1.0, sum(work.values())))
+    _check_resolution([group for own in groups.values() for group in own], horizon)
+    return groups, work
 
 
 def _batch_size(runs: float) -> int:

@@ -179,12 +179,13 @@ def _account(account: LogAccount, log: OutageLog) -> Table:
         *with_rows("Left out: outside the period", account.outside),
         *with_rows("Left out: of a kind to ignore", account.ignored),
     ]
+    columns = 3 if len(counted) > 2 else 2
     return table(
         "What became of the log's rows",
-        ("Counted as", "Rows", "Row numbers"),
-        counted,
+        ("Counted as", "Rows", "Row numbers")[:columns],
+        [row[:columns] for row in counted],
         text_columns=(0, 2),
-        total=("All", formats.count(account.rows), ""),
+        total=("All", formats.count(account.rows), "")[:columns],
         note=f"Clipped at an end of the period: row {listed(account.clipped, most=10)}."
         if account.clipped
         else "",
@@ -208,6 +209,7 @@ def _worst_units(log: OutageLog) -> Table | None:
             ]
             for unit, failures, seconds in totals[:_MOST_UNITS]
         ),
+        note=f"{formats.count(len(totals), 'unit')} failed in all." if len(totals) > _MOST_UNITS else "",
     )
 
 

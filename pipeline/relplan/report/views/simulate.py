@@ -41,9 +41,10 @@ def summary(outcome: Outcome) -> Summary:
     runs = f"{formats.count(result.runs, 'simulated run')} of {formats.duration(result.horizon)}"
     if result.too_few_outages:
         seen = f"only {formats.count(result.outages, 'outage')}" if result.outages else "no outage"
+        least = f" and at least {formats.duration(down.low)}, each" if result.outages else ","
         sentences = [
             f"The system had {seen} in {runs}, too few for an estimate. "
-            f"Downtime is at most {formats.downtime(down.high)}, at 97.5% confidence."
+            f"Downtime is at most {formats.downtime(down.high)}{least} at 97.5% confidence."
         ]
         figures = [KeyFigure("Simulated downtime", f"≤ {formats.duration(down.high)}", "a year; upper bound")]
     else:

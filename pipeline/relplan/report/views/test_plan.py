@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _CHANCES_LISTED = (0.5, 0.8, 0.9, 0.95, 0.99)
 _MOST_CHANNEL_ROWS = 12
+_TINY = 1e-300
 _SKOPA = "Skopa, “The problem of optimal redundancy” (in Ukrainian, 2003)"
 
 _RUNS = Formula(
@@ -69,7 +70,7 @@ def summary(outcome: Outcome) -> Summary:
         figures.append(KeyFigure("Demonstrated", bound, decision))
     elif result.pass_probability is not None:
         sentences.append(
-            f"Components as good as stated pass with a chance of {_chance(result.pass_probability)}."
+            f"For components as good as stated, the chance of passing is {_chance(result.pass_probability)}."
         )
     if result.elapsed_time:
         figures.append(KeyFigure("Test length", formats.duration(result.elapsed_time), "all units at once"))
@@ -206,16 +207,14 @@ def _evidence(result: Demonstration) -> Table:
 
 
 def _reliability_needed(result: Demonstration) -> Table:
+    needed = [passes_with(result.plans, chance) for chance in _CHANCES_LISTED]
     return table(
         "The reliability that a system must have to stand a chance of passing",
         ("Chance of passing", *map(formats.percent, _CHANCES_LISTED)),
         [
             [
                 "True reliability, at least",
-                *(
-                    formats.percent(*passes_with(result.plans, chance), digits=2)
-                    for chance in _CHANCES_LISTED
-                ),
+                *(formats.percent(value, max(rest, _TINY), digits=2) for value, rest in needed),
             ]
         ],
     )
@@ -223,7 +222,8 @@ def _reliability_needed(result: Demonstration) -> Table:
 
 def _paint_characteristic(result: Demonstration, axes: "Axes") -> None:
     chances = 1 / (1 + np.exp(np.linspace(max(5, 1 - np.log(result.consumer_risk)), -4.6, 50)))
-    failure = [passes_with(result.plans, chance).complement for chance in chances]
+    failure = [max(passes_with(result.plans, chance).complement, _TINY) for chance in chances]
+    least = min(max(failure[-1], result.goal.complement * 1e-9), result.goal.complement / 2)
     is_exact = len(result.blocks) == 1 and all(plan.pooled for plan in result.plans)
     label = "Chance of passing" if is_exact and not result.conservative else "Greatest chance of passing"
     axes.plot(failure, 100 * chances, label=label)
@@ -239,7 +239,12 @@ def _paint_characteristic(result: Demonstration, axes: "Axes") -> None:
         axes.axhline(
             100 * result.pass_probability, color=palette.WARNING, linestyle=":", label="Components as stated"
         )
-    axes.set(xscale="log", ylim=(0, 100), ylabel="Chance of passing (%)")
+    axes.set(
+        xscale="log",
+        xlim=(least, min(1.5 * max(*failure, result.goal.complement), 1)),
+        ylim=(0, 100),
+        ylabel="Chance of passing (%)",
+    )
     axes.set_xlabel("True chance that the system fails in a mission")
     charts.legend_above(axes)
 
