@@ -260,3 +260,10 @@ for settings in ({}, {"load_factor": 0}, {"coverage": 0, "replacement_time": 1, 
 sys.exit("scipy" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_several_approximations_give_their_advice_once():
+    note = steady_state(block(AGEING, STEADY_REPAIR, 2, 2, crews=2, time_reserve=1)).basis.note
+    assert note.count(".") == 4
+    assert note.count("simulate") == 1
+    assert note.endswith("simulate stage.")

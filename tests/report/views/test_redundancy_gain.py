@@ -33,8 +33,12 @@ def test_the_section_names_the_best_kind_and_shows_gains_and_errors():
             "needed: 50, spares: 31, crews: 2, common_cause: 1%",
             "some of the figures called exact are approximate",
         ),
+        (
+            "component: {mtbf: 1000000 h, mttr: 2 h}, spares: 1, time_reserve: 2 h, common_cause: 50%",
+            "gain is 5.44, and 2 without the reserve",
+        ),
     ],
-    ids=["no redundancy", "one kind", "infinite gain", "no asymptotic figures"],
+    ids=["no redundancy", "one kind", "infinite gain", "no asymptotic figures", "common cause"],
 )
 def test_odd_blocks_are_reported_in_plain_words(block, sentence):
     assert sentence in text_of(block)

@@ -12,6 +12,8 @@ from relplan.engine.probability import Floats, Probability
 EXACT = Basis()
 NUMERICAL = Basis("numerical")
 
+ADVICE = "Check the figure with the simulate stage."
+
 Split = tuple[Floats, Floats]
 """Chances of working and of having failed, each computed in its own right."""
 
@@ -78,4 +80,4 @@ class LongRun:
 
 
 def approximate(reason: str) -> Basis:
-    return Basis("approximate", f"{reason} Check the figure with the simulate stage.")
+    return Basis("approximate", f"{reason} {ADVICE}")

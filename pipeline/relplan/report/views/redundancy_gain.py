@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import cast
 
+from relplan.engine.basis import Missing
 from relplan.engine.block import BlockSpec, rules
-from relplan.engine.redundancy_gain import RedundancyKind
+from relplan.engine.redundancy_gain import RedundancyKind, modelled_gain, with_mean_repair
 from relplan.report import formats
 from relplan.report.elements import Formula, KeyFigure, Section, Summary, Table, table
 from relplan.report.views.gain_charts import SYSTEM_NAMES, gain_charts
@@ -52,6 +54,8 @@ def summary(outcome: Outcome) -> Summary:
             [f"The block {result.block} has neither spares nor a time reserve, so it gains nothing."]
         )
     none, combined = row.systems.none.exact, row.systems.combined.exact
+    if row.as_specified and settings_left_out(result.spec):
+        combined = row.as_specified
     figures = [
         KeyFigure("Downtime without redundancy", _downtime(none), "a year"),
         KeyFigure("With all of it", _downtime(combined), "a year"),
@@ -100,7 +104,8 @@ def _measures(spec: BlockSpec) -> dict[RedundancyKind, str]:
 
 def _what_pays(result: RedundancyGain, row: GainRow, best: RedundancyKind) -> str:
     measures, gains = _measures(result.spec), row.gains_by_kind
-    opening = f"For the block {result.block}, at a mean repair time of {formats.duration(row.mttr)},"
+    ideal = f" and with no {left_out}" if (left_out := _left_out(result.spec, "or")) else ""
+    opening = f"For the block {result.block}, at a mean repair time of {formats.duration(row.mttr)}{ideal},"
     measure = measures.pop(best, None) or measures.popitem()[1]
     if not measures:
         return f"{opening} {measure} {_effect(gains[best])}."
@@ -119,15 +124,31 @@ def _qualifications(result: RedundancyGain, row: GainRow) -> Iterator[str]:
             else ""
         )
         yield f"Their combination {_effect(together)}{extra}."
-    if (left_out := settings_left_out(spec)) and row.as_specified:
-        settings = listed(key.replace("_", " ") for key in left_out)
+    if (settings := _left_out(spec, "and")) and row.as_specified:
         gain = formats.number(row.as_specified.unavailability_gain)
-        yield f"With its {settings}, though, the block's gain is {gain}."
+        yield f"With its {settings}, though, the block's gain is {gain}{_from_spares_alone(spec, row.mttr)}."
     others = [each for each in result.rows if each.best_kind != row.best_kind]
     if others:
         nearest = min(others, key=lambda each: abs(math.log(each.mttr / row.mttr)))
         if nearest.best_kind in measures:
             yield f"At {formats.duration(nearest.mttr)}, {measures[nearest.best_kind]} pays most instead."
+
+
+def _left_out(spec: BlockSpec, conjunction: str) -> str:
+    words = {"coverage": "missed takeovers"}
+    return listed(
+        (words.get(key, key.replace("_", " ")) for key in settings_left_out(spec)), last=conjunction
+    )
+
+
+def _from_spares_alone(spec: BlockSpec, mttr: float) -> str:
+    """The five systems flatter the spares most, so this may change which kind pays."""
+    if not (spec.spares and spec.time_reserve):
+        return ""
+    found = modelled_gain(replace(with_mean_repair(spec, mttr), time_reserve=0.0))
+    if isinstance(found, Missing):
+        return ""
+    return f", and {formats.number(found[0].unavailability_gain)} without the reserve"
 
 
 def _effect(gain: float) -> str:
