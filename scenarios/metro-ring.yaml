@@ -20,9 +20,9 @@ components:
     source: illustrative
   duct: {mtbf: 40 years, mttr: 30 h, cost: 0, source: illustrative}
   roadm: {mtbf: 180000 h, mttr: 6 h, cost: 14000, repair_cost: 900, source: illustrative}
-  router: {mtbf: 90000 h, mttr: 6 h, cost: 6500, resources: {power: 250}, source: illustrative}
-  carrier-router: {mtbf: 300000 h, mttr: 3 h, cost: 15500, resources: {power: 420}, source: illustrative}
-  rectifier: {mtbf: 120000 h, mttr: 12 h, cost: 850, resources: {power: 30}, source: illustrative}
+  router: {mtbf: 90000 h, mttr: 6 h, cost: 6500, source: illustrative}
+  carrier-router: {mtbf: 300000 h, mttr: 3 h, cost: 15500, source: illustrative}
+  rectifier: {mtbf: 120000 h, mttr: 12 h, cost: 850, source: illustrative}
   mains: {mtbf: 8 months, mttr: 90 min, cost: 0, source: illustrative}
 
 blocks:
@@ -44,18 +44,16 @@ blocks:
     options:
       variants:
         - {}
-        - {time_reserve: 8 h, extra_cost: 2300}
-        - {time_reserve: 12 h, extra_cost: 3400}
-        - {time_reserve: 24 h, extra_cost: 6700}
+        - {time_reserve: 8 h, extra_cost: 2300, description: a battery for 8 h}
+        - {time_reserve: 12 h, extra_cost: 3400, description: a battery for 12 h}
+        - {time_reserve: 24 h, extra_cost: 6700, description: a battery for 24 h}
   # A second duct is civil work, and one dig in twenty would still cut both.
   river-duct:
     component: duct
     options:
       variants:
         - {}
-        - {spares: 1, common_cause: 5%, extra_cost: 18000}
-  north-span: {component: fibre, length: 7 km}
-  south-span: {component: fibre, length: 9 km}
+        - {spares: 1, common_cause: 5%, extra_cost: 18000, description: a second duct}
 
 system:
   series:
@@ -63,13 +61,14 @@ system:
         terminals: [Data centre, Hospital]
         link: {component: fibre}
         links:
-          # The duct's name stands twice, so it is one physical block: when it is cut, both routes fail.
-          - {between: [Data centre, Old town], via: {series: [north-span, river-duct]}}
+          - {between: [Data centre, Old town], length: 7 km}
           - {between: [Old town, University], length: 6 km}
           - {between: [University, Hospital], length: 11 km}
           - {between: [Hospital, Airport], length: 14 km}
           - {between: [Airport, Docks], length: 12 km}
-          - {between: [Docks, Data centre], via: {series: [south-span, river-duct]}}
+          - {between: [Docks, Data centre], length: 9 km}
+        # One physical block under two links: when it is cut, both routes fail.
+        shared_risks: {river-duct: [Data centre-Old town, Docks-Data centre]}
         node: {component: roadm}
         nodes: {Data centre: centre-router, Hospital: hospital-router}
     - rectifiers
@@ -83,7 +82,6 @@ analyses:
     minimize: cost
     subject_to:
       availability: {min: 99.999%}
-      power: {max: 1300}
   # An independent check of the chosen design, and the chance of a bad year.
   check:
     stage: simulate

@@ -46,7 +46,7 @@ def test_a_plugin_without_a_template_gets_a_table_and_takes_requirements(install
     install()
     results = run_text("analyses: {mine: {require: {value: {max: 2}}}}")
     assert not results.passed and results.provenance.plugins == {"my-plugin": "0.3"}
-    assert '<td>value</td><td class="n ">2.5</td>' in relplan.render(results, "html").decode()
+    assert 'value</td><td class="n">2.5</td>' in relplan.render(results, "html").decode()
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Runs scenarios to their reports, one after another or side by side."""
 
+import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -64,7 +65,9 @@ def run_jobs(jobs: Sequence[Job], workers: int) -> Iterator[Done]:
 
     waiting = list(jobs)
     while waiting:
-        pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+        pool = ProcessPoolExecutor(
+            workers, get_context("spawn"), initializer=gc.set_threshold, initargs=gc.get_threshold()
+        )
         try:
             for done in pool.map(run_job, list(waiting)):
                 waiting.pop(0)

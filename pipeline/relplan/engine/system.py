@@ -197,9 +197,11 @@ class SystemModel:
         return works
 
     def _survival(self, curves: dict[int, SurvivalCurve]) -> Callable[[Floats], Floats]:
+        compiled = self.compiled
+
         def at_once(times: Floats) -> Floats:
             sides = np.array([curves[kind](times) for kind in range(len(curves))])
-            return self.compiled.evaluate(sides[self._kind_of, 0], sides[self._kind_of, 1])[0]
+            return compiled.evaluate(sides[self._kind_of, 0], sides[self._kind_of, 1])[0]
 
         def works(times: Floats) -> Floats:
             pieces = math.ceil(len(times) * len(self._kind_of) / _NUMBERS_AT_ONCE)

@@ -1,5 +1,6 @@
 """Gathers everything that the report's templates print."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,11 @@ from relplan.stages.registry import BUILT_IN
 from relplan.stages.results import Outcome, Results
 
 _MOST_WARNINGS = 100
+_FIRST_PAGE_MM = 196
+"""What the first page has left beside its fixed parts."""
+_LINE_MM = 4.6
+_FRONT_MM = 84
+_CONTENTS_MM = 70
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,8 @@ class Document:
     verdicts: list[VerdictText]
     lead: Finding
     other_findings: list[Finding]
+    front: Figure | None
+    contents_on_first_page: bool
     warnings: list[Problem]
     warning_count: int
     system: str
@@ -75,6 +83,9 @@ def document_of(results: Results, manifest: Manifest) -> Document:
     first = lead(found)
     sections = {name: section_of(outcome) for name, outcome in results._outcomes.items()}
     formulas = {formula.name: formula for section in sections.values() for formula in section.formulas}
+    others = [it for it in found if it is not first and it.summary.sentences]
+    room = _room_on_first_page(results, first, others)
+    front = sections[first.id].front if first.id in sections and room >= _FRONT_MM else None
     control = {
         "Document": settings.document.id,
         "Revision": settings.document.revision,
@@ -91,11 +102,13 @@ def document_of(results: Results, manifest: Manifest) -> Document:
         overall=overall(results),
         verdicts=verdict_texts(results),
         lead=first,
-        other_findings=[it for it in found if it is not first and it.summary.sentences],
+        other_findings=others,
+        front=front,
+        contents_on_first_page=front is None and room >= _CONTENTS_MM + _LINE_MM * len(found),
         warnings=list(results.warnings[:_MOST_WARNINGS]),
         warning_count=len(results.warnings),
         system=_system_sentence(design),
-        drawings=list(_drawings(results, sections)),
+        drawings=list(_drawings(results)),
         chapters=[
             _chapter(results, it, index, sections.get(it.id)) for index, it in enumerate(found, start=1)
         ],
@@ -105,6 +118,20 @@ def document_of(results: Results, manifest: Manifest) -> Document:
         formulas=[SetFormula(it.name, typeset(it.latex), it.explanation) for it in formulas.values()],
         manifest=manifest,
     )
+
+
+def _room_on_first_page(results: Results, first: Finding, others: list[Finding]) -> float:
+    """Millimetres, by a rough count of lines. A wrong guess costs only a page break."""
+
+    def lines(text: str | None, width: int) -> int:
+        return math.ceil(len(text or "") / width)
+
+    count = 2.2 * lines(results.scenario.title, 32) + lines(results.scenario._system.settings.description, 95)
+    count += sum(0.4 + 1.1 * lines(sentence, 86) for sentence in first.summary.sentences)
+    count += sum(0.3 + lines(it.title + it.summary.sentences[0], 92) for it in others)
+    count += sum(0.5 + max(lines(it.requirement, 40), lines(it.found, 40)) for it in verdict_texts(results))
+    count += 7 * bool(results.requirements) + 2 * bool(others) + 3 * bool(results.warnings)
+    return _FIRST_PAGE_MM - _LINE_MM * count
 
 
 def _chapter(results: Results, finding: Finding, position: int, section: Section | None) -> Chapter:
@@ -150,13 +177,10 @@ def _redesigns(results: Results) -> Iterator[tuple[Outcome, Design]]:
             yield outcome, outcome.next_design
 
 
-def _drawings(results: Results, sections: dict[str, Section]) -> Iterator[Figure]:
+def _drawings(results: Results) -> Iterator[Figure]:
     design = results.scenario.design
-    before = diagram(design, "Block diagram, as described", "before")
-    yield from before
-    # An evaluation draws the same network in colour; a plain one is shown only if nothing else would be.
-    if not before or not any(getattr(section.content, "maps", None) for section in sections.values()):
-        yield from maps(design, "The network", "network")
+    yield from maps(design, "The network", "network")
+    yield from diagram(design, "Block diagram, as described", "before")
     for outcome, chosen in _redesigns(results):
         caption = f"Block diagram, as chosen by “{outcome.analysis.id}”"
         yield from diagram(chosen, caption, f"after{outcome.position}", outcome.design)

@@ -110,3 +110,5 @@ class Section:
     """The partial's `view`. A template reads its attributes, and can call none of its methods."""
     assumptions: Sequence[str] = ()
     formulas: Sequence[Formula] = ()
+    front: Figure | None = None
+    """Shown on the first page, if the analysis leads it and there is room."""

@@ -1,23 +1,27 @@
 """The inputs as the scenario states them, with their sources."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from relplan.report import formats
 from relplan.report.elements import Table, rows_to_show, table
 from relplan.report.wording import as_typed, failure_text, repair_text, settings_text, units_text
+from relplan.scenario.block import Block, BlockOptions, BlockSettings
 from relplan.scenario.component import Component
 from relplan.scenario.design import Design
 from relplan.scenario.hints import listed
 from relplan.stages.results import Results
 
+_MOST_VARIANTS = 8
+
 
 def input_tables(results: Results) -> list[Table]:
     design, currency = results.scenario.design, results.scenario.currency
-    found = [_settings(design), _components(results, currency), _blocks(design)]
+    found = [_settings(design, currency), _components(results, currency), _blocks(design, currency)]
     return [shown for shown in found if shown.rows]
 
 
-def _settings(design: Design) -> Table:
+def _settings(design: Design, currency: str | None) -> Table:
     rows = [("Mission time", as_typed(design.mission_time))] if design.mission_time else []
     if economics := design.economics:
         rows += [
@@ -25,7 +29,7 @@ def _settings(design: Design) -> Table:
             ("Discount rate", formats.percent(economics.discount_rate, digits=6)),
         ]
         flows = (("Cost of downtime", economics.downtime_cost), ("Cost of a crew", economics.crew_cost))
-        rows += [(name, as_typed(flow)) for name, flow in flows if flow is not None]
+        rows += [(name, _flow(flow, currency)) for name, flow in flows if flow is not None]
     return table("Settings", ["Setting", "Value"], rows, text_columns=(0, 1))
 
 
@@ -38,7 +42,7 @@ def _components(results: Results, currency: str | None) -> Table:
         "Failure": lambda component: failure_text(component) + _per(component),
         "Repair": repair_text,
         price: lambda component: formats.amount(component.cost) + (_per(component) if component.cost else ""),
-        "Other": lambda component: ", ".join(_other_figures(component)) or formats.NOT_AVAILABLE,
+        "Other": lambda component: ", ".join(_other_figures(component, currency)) or formats.NOT_AVAILABLE,
         "Source": _source,
     }
     filled = {
@@ -77,6 +81,10 @@ def _components_in_play(results: Results) -> list[tuple[str, Component]]:
         for name, block in (*other.blocks.items(), *other.unused_blocks.items()):
             for component in block.possible_components(other.components):
                 users.setdefault(id(component), (component, {}))[1][name] = None
+    for analysis in results.scenario._analyses.values():
+        if isinstance(options := getattr(analysis.options, "options", None), BlockOptions):
+            for component in options.offered(design.components):
+                users.setdefault(id(component), (component, {}))[1][analysis.id] = None
     stated = set(map(id, design.components.values()))
     return [
         (
@@ -89,35 +97,66 @@ def _components_in_play(results: Results) -> list[tuple[str, Component]]:
     ]
 
 
-def _other_figures(component: Component) -> Iterator[str]:
-    yield from (f"{name} {formats.number(float(amount), 9)}" for name, amount in component.resources.items())
+def _other_figures(component: Component, currency: str | None) -> Iterator[str]:
+    for name, amount in component.resources.items():
+        yield f"{name} {formats.number(float(amount), 9)}{_per(component)}"
     if component.upkeep is not None:
-        yield f"upkeep {as_typed(component.upkeep)}"
+        yield f"upkeep {_flow(component.upkeep, currency)}{_per(component)}"
     if component.repair_cost is not None:
-        yield f"{formats.amount(component.repair_cost)} a repair"
+        yield f"{formats.money(component.repair_cost, currency)} a repair"
 
 
-def _blocks(design: Design) -> Table:
-    blocks = {
-        **design.blocks,
-        **{f"{name} (not in the system)": it for name, it in design.unused_blocks.items()},
-    }
-    described = any(block.description for block in blocks.values())
-    rows = (
-        [
-            name,
-            units_text(block),
-            ", ".join(settings_text(block)) or formats.NOT_AVAILABLE,
-            *([block.description or ""] if described else []),
-        ]
-        for name, block in blocks.items()
+def _flow(flow: float, currency: str | None) -> str:
+    """As typed, with the currency where that was left out."""
+    unit = currency or formats.NO_CURRENCY
+    return re.sub(r"^([\d.,' ]*\d) *(?=/|per )", lambda found: f"{found[1]} {unit} ", as_typed(flow)).replace(
+        " /", "/"
     )
+
+
+def _blocks(design: Design, currency: str | None) -> Table:
+    unused = {f"{name} (not in the system)": block for name, block in design.unused_blocks.items()}
+    blocks = {**design.blocks, **unused}
+    columns: dict[str, Callable[[Block], str | None]] = {
+        "Needed + spares": units_text,
+        "Settings": lambda block: ", ".join(_settings_with_cost(block, currency)),
+        "Options": lambda block: block.options and "; ".join(_options(block.options, currency)),
+        "Description": lambda block: block.description,
+    }
+    filled = {head: text for head, text in columns.items() if any(map(text, blocks.values()))}
     return table(
         "Blocks",
-        ["Block", "Needed + spares", "Settings", *(["Description"] if described else [])],
-        rows,
-        text_columns=range(4),
+        ["Block", *filled],
+        (
+            [name, *(text(it) or formats.NOT_AVAILABLE for text in filled.values())]
+            for name, it in blocks.items()
+        ),
+        text_columns=range(1 + len(filled)),
         note="By default spares are hot, takeover is instant and certain, and crews are unlimited.",
         most_rows=rows_to_show(len(blocks)),
         count=len(blocks),
     )
+
+
+def _settings_with_cost(block: BlockSettings, currency: str | None) -> list[str]:
+    extra = [f"extra cost {formats.money(block.extra_cost, currency)}"] if block.extra_cost else []
+    return [*settings_text(block), *extra]
+
+
+def _options(options: BlockOptions, currency: str | None) -> Iterator[str]:
+    if options.component:
+        names = (ref if isinstance(ref, str) else "one written in place" for ref in options.component)
+        yield listed(names, last="or") + (", mixed" if options.mix else "")
+    if spares := options.spares:
+        yield f"{spares.min} or more spares" if spares.max is None else f"{spares.min} to {spares.max} spares"
+    if options.standby:
+        yield f"{listed(options.standby, last='or')} standby"
+    if options.crews:
+        yield f"{listed((crews or 'unlimited' for crews in options.crews), last='or')} crews"
+    for variant in (options.variants or ())[:_MOST_VARIANTS]:
+        said = [units_text(variant)] if variant.model_fields_set & {"component", "units"} else []
+        said += [formats.count(variant.spares, "spare")] if variant.spares and not said else []
+        said += ["hot standby"] if variant.standby == "hot" and "standby" in variant.model_fields_set else []
+        yield ", ".join([*said, *_settings_with_cost(variant, currency)]) or "as it is"
+    if len(options.variants or ()) > _MOST_VARIANTS:
+        yield "and more variants"

@@ -4,6 +4,7 @@ from relplan.engine.structure import series_blocks
 from relplan.report import formats
 from relplan.report.elements import Formula
 from relplan.scenario.design import Design
+from relplan.scenario.network import networks_in
 from relplan.stages.system_measures import SystemMeasures
 
 _SERIES = Formula(
@@ -83,6 +84,11 @@ def system_assumptions(design: Design, measures: SystemMeasures) -> list[str]:
         said.append(
             "Blocks fail and are repaired independently. A cause that strikes several counts only where the "
             "scenario makes it a block of its own."
+        )
+    if networks_in(design.structure):
+        said.append(
+            "A network is judged by connectivity alone: any surviving route carries the traffic at once, "
+            "whatever its length or capacity."
         )
     if any(part.mtbf is not None or part.failure_rate is not None for part in parts):
         said.append("A unit with an MTBF or a failure rate fails at a constant rate: it does not wear out.")

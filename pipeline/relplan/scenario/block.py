@@ -221,6 +221,10 @@ class BlockOptions(Options):
     variants: Annotated[tuple[BlockSettings, ...], Field(min_length=1)] | None = None
     """Sets of block settings to choose from; {} stands for the block as it is."""
 
+    def offered(self, components: Mapping[str, Component]) -> list[Component]:
+        named = [ref for it in self.variants or () for ref in (it.component, *(it.units or ())) if ref]
+        return [components[ref] if isinstance(ref, str) else ref for ref in (*named, *(self.component or ()))]
+
 
 class Block(BlockSettings):
     """A group of units. Blocks fail independently of each other."""
@@ -230,7 +234,5 @@ class Block(BlockSettings):
 
     def possible_components(self, components: Mapping[str, Component]) -> list[Component]:
         """Those that the block has, and those that its options offer."""
-        variants, offered = (self.options.variants, self.options.component) if self.options else ((), ())
-        settings = (self, *(variants or ()))
-        named = [ref for block in settings for ref in (block.component, *(block.units or ())) if ref]
-        return [components[ref] if isinstance(ref, str) else ref for ref in (*named, *(offered or ()))]
+        own = [component for _, component, _ in self.parts(components) if component is not _no_data()]
+        return own + self.options.offered(components) if self.options else own

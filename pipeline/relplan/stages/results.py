@@ -1,10 +1,11 @@
 """All that a run found, and its form in results.json."""
 
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
+
+from pydantic_core import to_json, to_jsonable_python
 
 from relplan.errors import Problem
 from relplan.scenario.design import Design
@@ -16,6 +17,7 @@ from relplan.stages.result import Result, rounded
 
 RESULTS_FORMAT = 1
 
+_AS_THEY_ARE = {str, int, bool, type(None)}
 _TYPED_AMOUNTS = {"cost", "spare_cost", "min", "max"}
 """Sums of what the user typed hold no rounding error, so they keep every digit."""
 
@@ -89,20 +91,18 @@ class Results:
         return content
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+        return to_json(self.to_dict(), indent=1).decode() + "\n"
 
 
 def _plain(value: Any, key: object = None) -> Any:
     if isinstance(value, float):
-        if math.isinf(value):
-            return "Infinity" if value > 0 else "-Infinity"
-        return rounded(value, 15 if key in _TYPED_AMOUNTS else 12)
+        if math.isfinite(value):
+            return rounded(value, 15 if key in _TYPED_AMOUNTS else 12)
+        if math.isnan(value):
+            raise ArithmeticError(f"the figure {key} is not a number")
+        return "Infinity" if value > 0 else "-Infinity"
     if isinstance(value, dict):
-        return {str(name): _plain(inner, name) for name, inner in value.items()}
+        return {str(name): it if type(it) in _AS_THEY_ARE else _plain(it, name) for name, it in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(inner) for inner in value]
-    if value is None or isinstance(value, str | int):
-        return value
-    from pydantic_core import to_jsonable_python
-
+        return [it if type(it) in _AS_THEY_ARE else _plain(it) for it in value]
     return to_jsonable_python(value)

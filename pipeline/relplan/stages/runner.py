@@ -11,6 +11,7 @@ from relplan.engine.basis import LimitError
 from relplan.errors import InputError, Problem, RelplanError
 from relplan.scenario.design import Design
 from relplan.scenario.hints import quoted
+from relplan.scenario.located import find_key
 from relplan.stages.analyses import Analysis, Scenario
 from relplan.stages.interface import Context, Effects, Text
 from relplan.stages.provenance import provenance_of
@@ -136,7 +137,9 @@ class _Run:
         try:
             return function(analysis.options, context)
         except LimitError as error:
-            raise InputError([analysis.locator.problem(str(error))]) from None
+            top = self.scenario._system.places.top
+            place = analysis.locator if find_key(top.data, "analyses") else top.below("system")
+            raise InputError([place.problem(str(error))]) from None
         except RelplanError:
             raise
         except Exception as error:

@@ -98,7 +98,7 @@ def section(outcome: Outcome) -> Section:
         cut_sets=None if is_series or not result.cut_sets else _cut_sets_table(result),
     )
     formulas = [*system_formulas(design, result), *([_IMPORTANCE] if ranked else [])]
-    return Section(content, system_assumptions(design, result), formulas)
+    return Section(content, system_assumptions(design, result), formulas, content.ranking)
 
 
 def _risk(result: Evaluation) -> str:
