@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from relplan.engine import block
-from relplan.engine.basis import Basis, LimitError, Missing, weakest
+from relplan.engine.basis import Basis, LimitError, Missing, combined
 from relplan.engine.block import BlockSpec, Duration, Estimate, SteadyState, SurvivalCurve
 from relplan.engine.probability import Floats, Probability
 from relplan.engine.structure import (
@@ -95,7 +95,7 @@ class SystemModel:
         assert isinstance(importances, Importances)
         rates = [state.frequency for state in states if state.frequency is not None]
         frequency = math.fsum(importances.birnbaum * rates) if len(rates) == len(states) else None
-        return SteadyState(importances.system, frequency, (), joint(state.basis for state in states))
+        return SteadyState(importances.system, frequency, (), combined(*(state.basis for state in states)))
 
     @cached_property
     def reliability(self) -> Estimate | Missing:
@@ -132,7 +132,7 @@ class SystemModel:
         if state.frequency is None:
             return self.lacks_frequency()
         return Duration(
-            mean_up_time(state.availability, state.frequency), joint([FROM_MEAN_UP_TIME, state.basis])
+            mean_up_time(state.availability, state.frequency), combined(FROM_MEAN_UP_TIME, state.basis)
         )
 
     def lacks_frequency(self) -> Lacking:
@@ -162,7 +162,7 @@ class SystemModel:
             return estimates
         works, fails = self.compiled.evaluate(*_sides([estimate.probability for estimate in estimates]))
         return Estimate(
-            Probability(float(works), float(fails)), joint(estimate.basis for estimate in estimates)
+            Probability(float(works), float(fails)), combined(*(estimate.basis for estimate in estimates))
         )
 
     def _mean_life(self, curve_of: Callable[[BlockSpec], SurvivalCurve | Missing]) -> Duration | Missing:
@@ -170,7 +170,7 @@ class SystemModel:
         if isinstance(curves, Missing):
             return curves
         by_kind = dict(zip(self._kind_of, curves, strict=True))
-        basis = joint(curve.basis for curve in by_kind.values())
+        basis = combined(*(curve.basis for curve in by_kind.values()))
         if self.is_series and all(curve.rate is not None for curve in curves):
             rate = math.fsum(curve.rate or 0.0 for curve in curves)
             return Duration(1 / rate if rate else math.inf, basis)
@@ -179,7 +179,7 @@ class SystemModel:
             hours = block.mean_life(works, list(by_kind.values()))
         except LimitError as error:
             return Missing(str(error))
-        return Duration(hours, weakest([basis, Basis("numerical")]))
+        return Duration(hours, combined(basis, Basis("numerical")))
 
     def _series_survival(self, curves: dict[int, SurvivalCurve]) -> Callable[[Floats], Floats]:
         counts = Counter(self._kind_of)
@@ -217,13 +217,6 @@ def mean_up_time(availability: Probability, frequency: float) -> float:
     if not frequency:
         return math.inf if availability.value else 0.0
     return availability.value / frequency
-
-
-def joint(bases: Iterable[Basis]) -> Basis:
-    """The weakest of these, with the note of each approximation among them."""
-    distinct = dict.fromkeys(bases)
-    notes = dict.fromkeys(basis.note for basis in distinct if basis.method == "approximate")
-    return Basis("approximate", " ".join(notes)) if notes else weakest(distinct)
 
 
 def _sides(probabilities: Sequence[Probability]) -> tuple[list[float], list[float]]:

@@ -2,9 +2,9 @@
 
 import math
 
-from relplan.engine.basis import Basis, Missing
+from relplan.engine.basis import Basis, Missing, combined
 from relplan.engine.block import SteadyState
-from relplan.engine.system import Lacking, SystemModel, joint
+from relplan.engine.system import Lacking, SystemModel
 from relplan.scenario.block import BlockSettings
 from relplan.scenario.design import Design
 from relplan.scenario.model import Economics
@@ -79,4 +79,4 @@ def life_cycle_cost(design: Design, model: SystemModel) -> tuple[CostBreakdown, 
         repairs=worth * math.fsum(repairs),
         downtime=worth * downtime,
     )
-    return breakdown, joint(bases)
+    return breakdown, combined(*bases)

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from relplan.engine import redundancy_gain as engine
-from relplan.engine.basis import Basis, Missing
+from relplan.engine.basis import Basis, Missing, combined
 from relplan.engine.block import BlockSpec, rules
 from relplan.scenario.base import Options
 from relplan.scenario.fields import BlockName, Listed, PositiveTime
@@ -111,7 +111,7 @@ def redundancy_gain(options: RedundancyGainOptions, context: Context) -> Redunda
         rows.append(_row(swept, comparisons))
         bases += [comparison.basis for comparison in comparisons.values()]
         context.progress(done / len(repair_times))
-    methods = described({"exact": rules.combined(*bases), "asymptotic": _FAST_REPAIR})
+    methods = described({"exact": combined(*bases), "asymptotic": _FAST_REPAIR})
     return RedundancyGain(block=name, rows=rows, spec=spec, **methods)
 
 

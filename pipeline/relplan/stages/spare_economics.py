@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from relplan.engine.basis import Missing
-from relplan.engine.block import BlockSpec, rules
+from relplan.engine.basis import Missing, combined
+from relplan.engine.block import BlockSpec
 from relplan.engine.block.occupancy import Occupancy, occupancy
 from relplan.engine.block.steady import lacking_for_steady_state
 from relplan.engine.spare_profit import Activities, mean_counts, most_profitable, profit, with_spares
@@ -163,7 +163,7 @@ def spare_economics(options: SpareEconomicsOptions, context: Context) -> SpareEc
         best_profit=best.profit,
         best_at_limit=at_limit,
         spec=spec,
-        **described(dict.fromkeys(("rows", "best_spares", "best_profit"), rules.combined(*bases))),
+        **described(dict.fromkeys(("rows", "best_spares", "best_profit"), combined(*bases))),
     )
 
 

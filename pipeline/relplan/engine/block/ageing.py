@@ -13,10 +13,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from relplan.engine.basis import Basis, LimitError
+from relplan.engine.basis import EXACT, Basis, LimitError
 from relplan.engine.block import rules
 from relplan.engine.block.counting import multiply_counts, settled_split
-from relplan.engine.block.results import EXACT, NUMERICAL, Split, SurvivalCurve, approximate
+from relplan.engine.block.results import NUMERICAL, Split, SurvivalCurve, approximate
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.distributions import LONGEST_TIME, Distribution
 from relplan.engine.probability import Floats, Probability

@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
-from relplan.engine.basis import Basis, LimitError
+from relplan.engine.basis import EXACT, Basis, LimitError, combined
 from relplan.engine.block import long_run, reserve, rules
 from relplan.engine.block.cold_line import cold_line, is_cold_line
 from relplan.engine.block.counting import at_most_failed, product_form
 from relplan.engine.block.embedded import EmbeddedChain
 from relplan.engine.block.first_repair import FirstRepair
 from relplan.engine.block.reserve import Counted
-from relplan.engine.block.results import EXACT, NUMERICAL, LongRun, approximate
+from relplan.engine.block.results import NUMERICAL, LongRun, approximate
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.distributions import Distribution
 
@@ -82,7 +82,7 @@ def _with_queue(spec: BlockSpec, rates: list[float], repair: Distribution, crews
     total = upper[0] * math.fsum(lower[:-1]) + lower[-1]
     weight = lower[-1] / total
     counts = [share * upper[0] / total for share in lower[:-1]] + [share * weight for share in upper]
-    basis = rules.combined(
+    basis = combined(
         long_run.life_basis(spec),
         NUMERICAL if crews == 1 else BUSY_CREWS,
         EXACT if is_whole else LONGEST_QUEUES,

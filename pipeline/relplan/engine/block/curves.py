@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from relplan.engine.basis import Basis
+from relplan.engine.basis import EXACT, Basis, combined
 from relplan.engine.block import rules
 from relplan.engine.block.counting import from_hazard, hazard_of
 from relplan.engine.block.markov import Chain, mean_time_to_leak
-from relplan.engine.block.results import EXACT, Split, SurvivalCurve
+from relplan.engine.block.results import Split, SurvivalCurve
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.block.transient import Absorption
 from relplan.engine.distributions import LAST_HAZARD
@@ -40,7 +40,7 @@ def whole_block(one: SurvivalCurve, spec: BlockSpec) -> SurvivalCurve:
     if spec.copies == 1 and not rules.has_common_cause(spec):
         return one
     common, copies = sum(rules.common_cause_rates(spec)), spec.copies
-    basis = rules.combined(one.basis, rules.common_cause_basis(spec))
+    basis = combined(one.basis, rules.common_cause_basis(spec))
     if one.rate is not None or common == math.inf:
         return exponential_curve(copies * ((one.rate or 0.0) + common), basis)
 

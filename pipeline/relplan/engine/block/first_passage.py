@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relplan.engine.basis import Basis, LimitError, Missing
+from relplan.engine.basis import Basis, LimitError, Missing, combined
 from relplan.engine.block import rules, unrepaired
 from relplan.engine.block.cold_line import is_cold_line
 from relplan.engine.block.counting import in_series, repeated
@@ -60,7 +60,7 @@ def reliability_with_repair(spec: BlockSpec, mission_time: float | None) -> Esti
     one = own.probability
     if rules.has_common_cause(spec):
         one = in_series(one, Probability.from_hazard(sum(rules.common_cause_rates(spec)) * mission_time))
-    return Estimate(repeated(one, spec.copies), rules.combined(own.basis, rules.common_cause_basis(spec)))
+    return Estimate(repeated(one, spec.copies), combined(own.basis, rules.common_cause_basis(spec)))
 
 
 def first_passage_curve(spec: BlockSpec) -> SurvivalCurve | Missing:
@@ -112,7 +112,7 @@ def _mean_with_repair(spec: BlockSpec) -> Duration | Missing:
             return Missing(str(error))
         if passage.mean_is_exact and not rules.has_common_cause(spec):
             return Duration(hours, NUMERICAL)
-        return Duration(hours, rules.combined(passage.basis, rules.common_cause_basis(spec)))
+        return Duration(hours, combined(passage.basis, rules.common_cause_basis(spec)))
     return _mean_of_curve(spec)
 
 
@@ -122,7 +122,7 @@ def _mean_of_curve(spec: BlockSpec) -> Duration | Missing:
         return curve
     if curve.rate is not None:
         return Duration(curve.scale, curve.basis)
-    return Duration(mean_life(lambda times: curve(times)[0], [curve]), rules.combined(curve.basis, NUMERICAL))
+    return Duration(mean_life(lambda times: curve(times)[0], [curve]), combined(curve.basis, NUMERICAL))
 
 
 def _lacking(spec: BlockSpec) -> Missing | None:
@@ -181,7 +181,7 @@ def _ageing_hazard(spec: BlockSpec, time: float) -> tuple[float, Basis]:
         )
         passage = up_states(replace(spec, units=units))
         hazard += passage.survives(time).hazard / parts
-    return hazard, rules.combined(AGEING, passage.basis)
+    return hazard, combined(AGEING, passage.basis)
 
 
 def _is_covered_cold_line(spec: BlockSpec) -> bool:
@@ -205,4 +205,4 @@ def _from_mean_up_time(spec: BlockSpec) -> SurvivalCurve | Missing:
         return steady
     up, frequency = steady.availability.value, steady.frequency or 0.0
     rate = spec.copies * frequency / up if up else math.inf
-    return exponential_curve(rate, rules.combined(FROM_MEAN_UP_TIME, steady.basis))
+    return exponential_curve(rate, combined(FROM_MEAN_UP_TIME, steady.basis))

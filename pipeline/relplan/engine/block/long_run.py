@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relplan.engine.basis import Basis
+from relplan.engine.basis import EXACT, Basis, combined
 from relplan.engine.block import reserve, rules
 from relplan.engine.block.markov import Chain, time_shares
 from relplan.engine.block.mixed_states import MixedRules
 from relplan.engine.block.reserve import NEGLIGIBLE, Counted
-from relplan.engine.block.results import EXACT, LongRun, approximate
+from relplan.engine.block.results import LongRun, approximate
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.block.states import Census, IdenticalRules
 from relplan.engine.distributions import Distribution
@@ -92,12 +92,12 @@ def from_solution(spec: BlockSpec, solution: Solution) -> LongRun:
         solution.frequency,
         tuple(((shares @ census.repairing) * [repair.rate for repair in repairs]).tolist()),
         spec.coverage * float(shares[covered] @ in_service),
-        rules.combined(life_basis(spec), solution.basis),
+        combined(life_basis(spec), solution.basis),
     )
     if rules.all_exponential(repairs):
         return result
     if spec.coverage < 1 or not rules.has_ample_crews(spec):
-        return replace(result, basis=rules.combined(result.basis, EXPONENTIAL_REPAIR))
+        return replace(result, basis=combined(result.basis, EXPONENTIAL_REPAIR))
     if spec.time_reserve == 0:
         return result
     entries = _entries(solution)
@@ -116,7 +116,7 @@ def with_reserve(spec: BlockSpec, plain: LongRun, first: Counted, overrun: float
     basis = plain.basis
     if not rules.ends_at_first_repair(spec):
         first = reserve.with_overruns(first, overrun, *_exponential_overruns(spec))
-        basis = rules.combined(basis, OVERRUNS)
+        basis = combined(basis, OVERRUNS)
     counted = Counted(
         min(first.downtime, plain.availability.complement), min(first.frequency, plain.frequency)
     )

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relplan.engine.basis import combined
 from relplan.engine.block import long_run, reserve, rules
 from relplan.engine.block.birth_death import by_count
 from relplan.engine.block.counting import settled
@@ -49,7 +50,7 @@ def with_any_repair(spec: BlockSpec) -> LongRun:
         frequency += weight * chance * shortage.frequency
     if downtime > 0.5:
         return modelled
-    basis = rules.combined(long_run.life_basis(spec), SPLIT_OUTAGES)
+    basis = combined(long_run.life_basis(spec), SPLIT_OUTAGES)
     return replace(modelled, availability=settled(1 - downtime, downtime), frequency=frequency, basis=basis)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relplan.engine.basis import Basis, Missing
+from relplan.engine.basis import Basis, Missing, combined
 from relplan.engine.block import long_run, rules
 from relplan.engine.block.birth_death import by_count
 from relplan.engine.block.markov import State
@@ -43,7 +43,7 @@ def occupancy(spec: BlockSpec) -> Occupancy | Missing:
     bases = [long_run.life_basis(spec)]
     if not rules.all_exponential(rules.repairs(spec)):
         bases.append(long_run.EXPONENTIAL_REPAIR)
-    return Occupancy(solution.shares, solution.census, rules.combined(*bases))
+    return Occupancy(solution.shares, solution.census, combined(*bases))
 
 
 def transitions(spec: BlockSpec) -> list[tuple[tuple[int, int], tuple[int, int], float]]:

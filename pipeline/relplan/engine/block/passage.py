@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from relplan.engine.basis import Basis, LimitError
+from relplan.engine.basis import EXACT, Basis, LimitError, combined
 from relplan.engine.block import rules
 from relplan.engine.block.counting import settled, settled_split
 from relplan.engine.block.curves import chain_curve
@@ -15,12 +15,7 @@ from relplan.engine.block.first_repair import FirstRepair
 from relplan.engine.block.long_run import EXPONENTIAL_LIFE, EXPONENTIAL_REPAIR
 from relplan.engine.block.markov import Chain, mean_time_to_leak
 from relplan.engine.block.mixed_states import MixedRules
-from relplan.engine.block.results import (
-    EXACT,
-    Split,
-    SurvivalCurve,
-    approximate,
-)
+from relplan.engine.block.results import Split, SurvivalCurve, approximate
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.distributions import LAST_HAZARD
 from relplan.engine.probability import Floats, Probability
@@ -108,7 +103,7 @@ def up_states(spec: BlockSpec) -> CountPassage | MixedPassage:
     if len(spec.units) > 1:
         block = MixedRules(spec, takeover)
         chain = block.chain_until_down()
-        return MixedPassage(chain, rules.combined(life_basis, repair_basis, block.basis))
+        return MixedPassage(chain, combined(life_basis, repair_basis, block.basis))
 
     rate, crews = rules.lives(spec)[0].rate, min(spec.crews or spares, spares)
     in_service = spec.needed * rate
@@ -129,7 +124,7 @@ def up_states(spec: BlockSpec) -> CountPassage | MixedPassage:
             mean_is_exact = crews == 1 and takeover.complement == 0 and life_basis is EXACT
     stages = _stages([*rises, in_service], falls) if takeover.complement == 0 else []
     return CountPassage(
-        [*rises, 0.0], falls, leaks, stages, rules.combined(life_basis, repair_basis), mean_is_exact
+        [*rises, 0.0], falls, leaks, stages, combined(life_basis, repair_basis), mean_is_exact
     )
 
 

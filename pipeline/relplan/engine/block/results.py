@@ -6,13 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relplan.engine.basis import Basis
+from relplan.engine.basis import ADVICE, EXACT, Basis
 from relplan.engine.probability import Floats, Probability
 
-EXACT = Basis()
 NUMERICAL = Basis("numerical")
 
-ADVICE = "Check the figure with the simulate stage."
 
 Split = tuple[Floats, Floats]
 """Chances of working and of having failed, each computed in its own right."""

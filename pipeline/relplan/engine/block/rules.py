@@ -1,12 +1,10 @@
 """What follows from a block's settings, whichever figure is wanted."""
 
 import math
-import re
 from dataclasses import replace
 from decimal import Decimal
 
-from relplan.engine.basis import Basis, LimitError, Missing, weakest
-from relplan.engine.block.results import ADVICE, EXACT
+from relplan.engine.basis import EXACT, Basis, LimitError, Missing
 from relplan.engine.block.spec import BlockSpec, Unit
 from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Probability, at_most
@@ -153,13 +151,3 @@ def common_cause_basis(spec: BlockSpec) -> Basis:
         note = "The common cause is taken to strike at a constant rate: beta times the units' mean rate."
         return Basis("approximate", note)
     return EXACT
-
-
-def combined(*bases: Basis) -> Basis:
-    """The weakest of these, with every approximation among them named once."""
-    if all(basis is EXACT for basis in bases):
-        return EXACT
-    notes = dict.fromkeys(basis.note for basis in bases if basis.method == "approximate")
-    sentences = dict.fromkeys(sentence for note in notes for sentence in re.split(r"(?<=\.) ", note))
-    advice_last = sorted(sentences, key=lambda sentence: sentence == ADVICE)
-    return Basis("approximate", " ".join(advice_last)) if notes else weakest(bases)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relplan.engine.basis import EXACT
 from relplan.engine.block import rules
 from relplan.engine.block.markov import MAX_CHAIN_STATES, Chain, State, check_states, explore
-from relplan.engine.block.results import EXACT
 from relplan.engine.block.spec import BlockSpec
 from relplan.engine.probability import Floats, Probability
 

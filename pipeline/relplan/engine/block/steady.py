@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
-from relplan.engine.basis import Basis, Missing
+from relplan.engine.basis import Basis, Missing, combined
 from relplan.engine.block import reserve, rules
 from relplan.engine.block.birth_death import by_count
 from relplan.engine.block.counting import at_most_failed, failed_counts, in_series, repeated, settled
@@ -98,7 +98,7 @@ def _with_pooled_repair(modelled: LongRun, spec: BlockSpec) -> LongRun:
         modelled,
         availability=settled(1 - down, down),
         frequency=modelled.frequency * (shaped.frequency / plain.frequency),
-        basis=rules.combined(life_basis(spec), POOLED_REPAIR),
+        basis=combined(life_basis(spec), POOLED_REPAIR),
     )
 
 
@@ -154,7 +154,7 @@ def _with_switchover(one: LongRun, counted_length: float) -> LongRun:
         one,
         availability=settled(up - breaks, down + breaks),
         frequency=one.frequency + one.takeover_rate,
-        basis=rules.combined(one.basis, SWITCHOVER),
+        basis=combined(one.basis, SWITCHOVER),
     )
 
 
@@ -178,5 +178,5 @@ def _with_common_cause(one: LongRun, spec: BlockSpec) -> LongRun:
         frequency = frequency * common.value + counted.frequency * availability.value
         availability = in_series(availability, common)
         repair_rates.append(own + strikes)
-    basis = rules.combined(one.basis, rules.common_cause_basis(spec))
+    basis = combined(one.basis, rules.common_cause_basis(spec))
     return LongRun(availability, frequency, tuple(repair_rates), basis=basis)

@@ -7,14 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from relplan.engine.basis import Basis, LimitError, Missing
+from relplan.engine.basis import EXACT, Basis, LimitError, Missing, combined
 from relplan.engine.block import depletion, rules
 from relplan.engine.block.ageing import ageing_curve
 from relplan.engine.block.counting import hazard_of, in_series, repeated
 from relplan.engine.block.curves import chain_curve, exponential_curve, whole_block
 from relplan.engine.block.integration import mean_life
 from relplan.engine.block.mixed_states import MixedRules
-from relplan.engine.block.results import EXACT, NUMERICAL, Duration, Estimate, Split, SurvivalCurve
+from relplan.engine.block.results import NUMERICAL, Duration, Estimate, Split, SurvivalCurve
 from relplan.engine.block.spec import BlockSpec, Unit
 from relplan.engine.distributions import LAST_HAZARD, Distribution
 from relplan.engine.probability import Floats, Probability
@@ -43,7 +43,7 @@ def mission_reliability(spec: BlockSpec, mission_time: float | None) -> Estimate
     if rules.has_common_cause(spec):
         common = Probability.from_hazard(sum(rules.common_cause_rates(_on_unit_time(spec, time))))
         one = Estimate(
-            in_series(one.probability, common), rules.combined(one.basis, rules.common_cause_basis(spec))
+            in_series(one.probability, common), combined(one.basis, rules.common_cause_basis(spec))
         )
     return one if spec.copies == 1 else Estimate(repeated(one.probability, spec.copies), one.basis)
 
@@ -95,7 +95,7 @@ def _integrated_mean(spec: BlockSpec) -> Duration:
     curve = whole_block(_own_curve(_own_units(spec)), spec)
     if curve.rate is not None:
         return Duration(curve.scale, curve.basis)
-    return Duration(mean_life(lambda times: curve(times)[0], [curve]), rules.combined(curve.basis, NUMERICAL))
+    return Duration(mean_life(lambda times: curve(times)[0], [curve]), combined(curve.basis, NUMERICAL))
 
 
 def _own_units(spec: BlockSpec) -> BlockSpec:
