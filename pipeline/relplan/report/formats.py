@@ -13,7 +13,7 @@ _GAP = "\u202f"
 _BEFORE_UNIT = "\u00a0"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_NINES = 1e-11
-_TIME_UNITS = ((1 / 3600, 3_600_000, "ms"), (1 / 60, 3600, "s"), (2, 60, "min"), (HOURS_PER_YEAR, 1, "h"))
+_TIME_UNITS = ((1 / 3600, 3_600_000, "ms"), (1 / 60, 3600, "s"), (1, 60, "min"), (HOURS_PER_YEAR, 1, "h"))
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -87,6 +87,8 @@ def duration(hours: float | None, digits: int = 3) -> str:
 
 
 def downtime(hours_per_year: float | None, digits: int = 3) -> str:
+    if hours_per_year is not None and rounded(hours_per_year) >= HOURS_PER_YEAR:
+        return "all year"
     return NOT_AVAILABLE if hours_per_year is None else f"{duration(hours_per_year, digits)} a year"
 
 
@@ -96,7 +98,7 @@ def rate(per_hour: float | None, digits: int = 3) -> str:
 
 def amount(value: float | Decimal | None) -> str:
     """Money without its currency, for a column whose heading has it. Cents show where there are any."""
-    if value is None or not 0.1 <= abs(value) < 1e15:
+    if value is None or not 0.1 <= abs(float(value)) < 1e15:
         return number(None if value is None else float(value))
     text = _grouped(f"{rounded(abs(float(value)), 15):.2f}".removesuffix(".00"))
     return f"−{text}" if value < 0 else text

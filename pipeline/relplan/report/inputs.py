@@ -120,7 +120,7 @@ def _blocks(design: Design, currency: str | None) -> Table:
     columns: dict[str, Callable[[Block], str | None]] = {
         "Needed + spares": units_text,
         "Settings": lambda block: ", ".join(_settings_with_cost(block, currency)),
-        "Options": lambda block: block.options and "; ".join(_options(block.options, currency)),
+        "Options": lambda block: "; ".join(_options(block.options, currency)) if block.options else None,
         "Description": lambda block: block.description,
     }
     filled = {head: text for head, text in columns.items() if any(map(text, blocks.values()))}

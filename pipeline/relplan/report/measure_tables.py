@@ -66,7 +66,9 @@ def measures_table(
     measures: SystemMeasures, currency: str | None, caption: str = "Measures of the system"
 ) -> Table:
     known = [key for key in _SHOWN if getattr(measures, key) is not None and (key != "cost" or measures.cost)]
-    rows = [[label(key), measure_text(measures, key, currency), _method(measures, key)] for key in known]
+    rows: list[list[str | Cell]] = [
+        [label(key), measure_text(measures, key, currency), _method(measures, key)] for key in known
+    ]
     rows += [
         [label(f"resources.{name}"), formats.number(it, 9), Cell("exact", "muted")]
         for name, it in measures.resources.items()
@@ -90,7 +92,7 @@ def cost_table(measures: SystemMeasures, currency: str | None) -> Table | None:
     parts, total = measures.total_cost_breakdown, measures.total_cost
     if parts is None or not total:
         return None
-    rows = [
+    rows: list[list[str | Cell]] = [
         [name, formats.estimated_amount(cost), Cell(formats.share(cost / total), bar=cost / total)]
         for key, name in _COST_PARTS.items()
         if (cost := getattr(parts, key))
