@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar
 
 
 @dataclass(frozen=True)
 class Problem:
     """An error or a warning, with its place as far as that is known."""
-
-    __pydantic_config__: ClassVar[Any] = {"use_attribute_docstrings": True}
 
     message: str
     """The cause, and the way out."""

@@ -1,7 +1,7 @@
 """Runs scenarios to their reports, one after another or side by side."""
 
 import gc
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import quote
@@ -111,6 +111,12 @@ def missed_requirements(results: Results) -> list[Problem]:
     return missed
 
 
+def _left_over(folder: Path, written: Collection[str]) -> list[str]:
+    """Outputs that this run did not replace, and that could be taken for its own."""
+    outputs = [*(folder / name for name in FILE_NAMES.values()), *sorted(folder.glob("*-design.yaml"))]
+    return [path.name for path in outputs if path.name not in written and path.exists()]
+
+
 def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
     results = api.run(api.load(job.file, allow_read=job.allow_read), revision=job.revision, progress=progress)
     rendering, warnings = Rendering(results, job.house_style), shown_warnings(results)
@@ -126,9 +132,7 @@ def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
         warnings.append(Problem(f"{cause} Add a font with --templates.", str(job.file)))
     found = findings(results)
     replace_files(job.folder, contents)
-    if stale := [
-        name for name in FILE_NAMES.values() if name not in contents and (job.folder / name).exists()
-    ]:
+    if stale := _left_over(job.folder, contents):
         warnings.append(Problem(f"This still holds {listed(stale)} from an earlier run.", str(job.folder)))
     return Done(
         job,

@@ -1,11 +1,11 @@
 """Jinja for templates that may come from a pull request, or from inside a PDF."""
 
-from collections.abc import Callable, Mapping
 from types import BuiltinMethodType, MethodType
 from typing import Any
 
+from jinja2.exceptions import SecurityError
 from jinja2.runtime import BlockReference, Context, LoopContext, Macro
-from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
 from jinja2.utils import Cycler, Joiner
 
 _PLAIN_TYPES = (str, dict, list, tuple, LoopContext, Cycler)
@@ -23,9 +23,8 @@ class Sandbox(ImmutableSandboxedEnvironment):
     def is_safe_callable(self, obj: Any) -> bool:
         if isinstance(obj, BuiltinMethodType | MethodType):
             return isinstance(obj.__self__, _PLAIN_TYPES) and not obj.__name__.startswith("format")
-        own: Mapping[str, Callable[..., Any]] = self.globals
         return isinstance(obj, Macro | BlockReference | LoopContext | Joiner) or any(
-            obj is it for it in own.values()
+            obj is it for it in self.globals.values()
         )
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:

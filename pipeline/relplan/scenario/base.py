@@ -25,7 +25,7 @@ Fault = tuple[str, str]
 class Options(BaseModel):
     """Frozen settings from a scenario. Keys match in any letter case, and an unknown key is an error."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of keys of which at most one may be given."""

@@ -32,7 +32,10 @@ def block_cautions(block: Block, components: Mapping[str, Component], may_vary: 
         yield "length", "The length has no effect, since the component is not stated per length."
     if block.size == block.needed and not may_vary and block.options is None:
         for key in _NEED_SPARES:
-            if getattr(block, key) != BlockSettings.model_fields[key].default:
+            if (
+                key in block.model_fields_set
+                and getattr(block, key) != BlockSettings.model_fields[key].default
+            ):
                 yield key, f"{key} has no effect in a block without spares."
     if block.replacement_time is not None and block.takeover_coverage == 1:
         yield "replacement_time", "replacement_time has no effect at coverage 1."

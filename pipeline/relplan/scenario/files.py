@@ -46,6 +46,11 @@ def file_name(written: str, beside: str = "") -> str:
     return posixpath.normpath(posixpath.join(posixpath.dirname(beside), written.replace("\\", "/")))
 
 
+def unicode_text(from_system: str) -> str:
+    """A file name or an argument may hold bytes that are no text in this locale."""
+    return from_system.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
 def work_tree(folder: Path) -> Path | None:
     return next((place for place in (folder, *folder.parents) if (place / ".git").exists()), None)
 
@@ -53,11 +58,12 @@ def work_tree(folder: Path) -> Path | None:
 def files_on_disk(scenario: Path, allow_read: Iterable[Path] = ()) -> Files:
     folder = scenario.parent.resolve()
     home = work_tree(folder) or folder
+    own_name = unicode_text(scenario.name)
     allowed = [path.resolve() for path in allow_read]
 
     def fetch(name: str, most_bytes: int) -> bytes:
         try:
-            path = (folder / name).resolve()
+            path = (folder / (scenario.name if name == own_name else name)).resolve()
             if not any(path.is_relative_to(root) for root in allowed):
                 _confine(path, home)
             if path.exists() and not path.is_file():
@@ -70,7 +76,7 @@ def files_on_disk(scenario: Path, allow_read: Iterable[Path] = ()) -> Files:
             raise UnreadableError(f"cannot be read: {getattr(error, 'strerror', None) or error}.") from None
 
     shown_folder = "" if scenario.parent == Path() else scenario.parent.as_posix().rstrip("/") + "/"
-    return Files(scenario.name, fetch, shown_folder)
+    return Files(own_name, fetch, shown_folder)
 
 
 def _confine(path: Path, home: Path) -> None:

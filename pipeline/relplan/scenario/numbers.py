@@ -9,7 +9,7 @@ from relplan.scenario.hints import quoted
 COULD_BE_THOUSANDS = re.compile(r"^[€$£]?[1-9]\d{0,2}\.\d{3}(?![\deE])")
 """In much of Europe 10.000 is ten thousand."""
 
-_PLAIN = re.compile(r"[0-9]{1,40}(?:\.[0-9]{1,40})?")
+_PLAIN = re.compile(r"([0-9]{1,40}(?:\.[0-9]{1,40})?)(?: (/?[A-Za-z]{1,10}))?")
 _LEADING_NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’_ ](?=[0-9])(?!1 ?/))*\.?)"
     r"(?:(?:[eE]|\s*[x×*·]\s*10\s*(?:\^|\*\*|(?=-)))(?P<exponent>[-+]?[0-9]{1,3})(?![0-9]))?"
@@ -20,8 +20,8 @@ _LONGEST = 200
 
 def split_number(text: str) -> tuple[Decimal, str]:
     """The number that the text starts with, and the rest. Raises ValueError with the cause."""
-    if _PLAIN.fullmatch(text):
-        return Decimal(text), ""
+    if plain := _PLAIN.fullmatch(text):
+        return Decimal(plain[1]), plain[2] or ""
     tidy = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     if not tidy:
         raise ValueError("The value is empty. Fill it in, or leave the key out.")

@@ -60,9 +60,11 @@ def is_unit(word: str) -> bool:
 
 def read_time(text: str) -> float:
     """Hours. Parts add up, as in 1 h 30 min."""
-    if re.fullmatch(r"\d+:\d\d(:\d\d)?( *\w+)?", text):
+    if ":" in text and re.fullmatch(r"\d+:\d\d(:\d\d)?( *\w+)?", text):
         raise ValueError(f'{quoted(text)} needs a unit for each part, as in "1 h 30 min".')
     number, unit = _with_unit(text, "h", "min")
+    if unit == "h":
+        return float(number)
     if more := re.fullmatch(r"([^\W\d]+)\s*(\d.*)", unit):
         return float(Fraction(number) * _hours_in(more[1], text)) + read_time(more[2])
     return float(Fraction(number) * _hours_in(unit, text))
@@ -163,7 +165,9 @@ def _split_period(unit: str, text: str) -> tuple[str, Fraction]:
 
 
 def _sign_after_number(text: str) -> str:
-    return re.sub(r"^\s*([€$£₴₽]|[A-Z]{3}(?= ))\s*(\d[\d.,' ]*)", r"\2 \1", text)
+    return (
+        text if text[:1].isdigit() else re.sub(r"^\s*([€$£₴₽]|[A-Z]{3}(?= ))\s*(\d[\d.,' ]*)", r"\2 \1", text)
+    )
 
 
 def _check_currency(mark: str, text: str, currency: str | None) -> None:

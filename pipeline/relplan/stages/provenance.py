@@ -7,6 +7,7 @@ from functools import cache
 
 from pydantic import Field
 
+from relplan.scenario.files import unicode_text
 from relplan.stages.registry import plugin_package
 from relplan.stages.result import Record
 
@@ -69,5 +70,5 @@ def provenance_of(
         inputs=digests(files),
         versions=installed_versions(),
         plugins=dict(sorted(filter(None, map(plugin_package, stages)))),
-        revision=revision,
+        revision=revision and " ".join(unicode_text(revision).split()),
     )

@@ -1,7 +1,12 @@
 """JSON Schemas of scenarios and of results, from the models."""
 
+import ast
+import inspect
 import json
+import textwrap
 from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
 from typing import Any, Literal
 
 from pydantic import BaseModel, TypeAdapter
@@ -23,6 +28,12 @@ _BOUNDS = {"type": "object", "properties": {"min": _BOUND, "max": _BOUND}, "addi
 
 
 class _Plain(GenerateJsonSchema):
+    def model_schema(self, schema: Any) -> JsonSchemaValue:
+        return _described(super().model_schema(schema), schema["cls"])
+
+    def dataclass_schema(self, schema: Any) -> JsonSchemaValue:
+        return _described(super().dataclass_schema(schema), schema["cls"])
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
@@ -39,6 +50,29 @@ class _Plain(GenerateJsonSchema):
             if self.mode == "serialization"
             else number
         )
+
+
+def _described(schema: Schema, model: type) -> Schema:
+    """A field's description is the docstring below it. pydantic would parse them all at every start."""
+    aliases = {key: field.alias for key, field in getattr(model, "model_fields", {}).items() if field.alias}
+    for base in model.__mro__:
+        for name, text in _field_docstrings(base).items():
+            schema.get("properties", {}).get(aliases.get(name, name), {}).setdefault("description", text)
+    return schema
+
+
+@cache
+def _field_docstrings(model: type) -> dict[str, str]:
+    try:
+        definition = ast.parse(textwrap.dedent(inspect.getsource(model))).body[0]
+    except (OSError, TypeError):
+        return {}
+    found = {}
+    for pair in pairwise(getattr(definition, "body", ())):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                found[name] = inspect.cleandoc(text)
+    return found
 
 
 def scenario_schema(stages: Sequence[AnyStage] | None = None) -> Schema:

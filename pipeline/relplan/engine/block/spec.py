@@ -1,6 +1,6 @@
 """A block as the engine sees it: plain numbers, with every default resolved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from relplan.engine.distributions import Distribution
 from relplan.engine.probability import Probability
@@ -35,9 +35,11 @@ class BlockSpec:
     stops_when_down: bool = False
     copies: int = 1
 
-    @property
-    def size(self) -> int:
-        return sum(count for _, count in self.units)
+    size: int = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        # Every measure asks for it, many times over.
+        object.__setattr__(self, "size", sum([count for _, count in self.units]))
 
     @property
     def spares(self) -> int:
