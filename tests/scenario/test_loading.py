@@ -149,3 +149,14 @@ def test_alias_expansion_is_limited():
 
 def test_file_size_is_limited():
     assert "limit of 10 MB" in refusal("", {"s.yaml": b"#" * 10_000_001})
+
+
+@pytest.mark.parametrize("joint", ["\n  ", ", "])
+def test_the_number_of_blocks_is_limited(joint):
+    entries = joint.join(f"b{number}: x" for number in range(50_001))
+    text = f"blocks: {{{entries}}}" if joint == ", " else f"blocks:\n  {entries}"
+    assert "limit of 50,000 entries" in refusal(text)
+
+
+def test_the_number_of_values_is_limited():
+    assert "limit of 1,000,000 values" in refusal("a: [" + "1," * 1_000_001 + "]")

@@ -31,7 +31,7 @@ _MESSAGES = {
     "greater_than": "This must be above {gt}.",
     "greater_than_equal": "This must be at least {ge}.",
     "less_than": "This must be below {lt}.",
-    "less_than_equal": "This is past the limit of {le}.",
+    "less_than_equal": "This is past the limit of {le:,}.",
     "value_error": "{error}",
 }
 

@@ -22,6 +22,7 @@ _NULLS = {"~", "null", "Null", "NULL"}
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")}
 _ENDS_IN_NUMBER = re.compile(r"[-+€$£]?[\d .]*\d")
 _MERGE_KEY = "<<"
+_TOO_MANY_ENTRIES = f"This is past the limit of {limits.BLOCKS:,} entries. Use copies for identical blocks."
 
 
 @dataclass(slots=True)
@@ -43,10 +44,22 @@ class _Open:
 
 def read_yaml(text: str, file: str, problems: list[Problem]) -> Any:
     """Faults that leave the rest readable go to `problems`; the others raise InputError."""
+    _refuse_the_plainly_too_large(text, file)
     try:
         return _Builder(file, problems).build(text)
     except yaml.YAMLError as error:
         raise InputError([*problems, _syntax_problem(error, text, file)]) from None
+
+
+def _refuse_the_plainly_too_large(text: str, file: str) -> None:
+    """The parser would take seconds to reach a limit that a count of marks shows at once."""
+    if len(text) < limits.BLOCKS:
+        return
+    if max(text.count(",") + text.count(": "), 2 * text.count(": "), text.count("- ")) > limits.YAML_VALUES:
+        raise InputError([Problem(f"The file is past the limit of {limits.YAML_VALUES:,} values.", file, 1)])
+    for section in re.finditer(r"^\w+: *\n( +)(?s:.*?)(?=^\w|\Z)", text, re.MULTILINE):
+        if len(re.findall(f"\n{section[1]}[^ #\n]", section[0])) > limits.BLOCKS:
+            raise InputError([Problem(_TOO_MANY_ENTRIES, file, text.count("\n", 0, section.start()) + 1)])
 
 
 class _Builder:
@@ -97,8 +110,7 @@ class _Builder:
             raise self._stop(cause, item.position)
         parent.items.append(item)
         if len(parent.items) > limits.BLOCKS * (2 if isinstance(parent.start, yaml.MappingStartEvent) else 1):
-            cause = f"This is past the limit of {limits.BLOCKS:,} entries. Use copies for identical blocks."
-            raise self._stop(cause, item.position)
+            raise self._stop(_TOO_MANY_ENTRIES, item.position)
         if event is not None:
             if event.anchor:
                 self.anchors[event.anchor] = item
