@@ -168,6 +168,11 @@ class TestUnlimitedSpares:
         )
         assert (result.status, result.closest[0].value) == ("infeasible", pytest.approx(1 - 0.9**0.05))
 
+    def test_no_count_of_spares_reaches_certainty(self):
+        analysis = "minimize: cost, subject_to: {reliability: {min: 100%}}, options: {spares: {min: 0}}"
+        assert optimum(scenario(parts((1e-9, 1)), analysis)).status == "infeasible"
+        assert optimum(scenario(parts((0, 1)), analysis)).status == "optimal"
+
     def test_one_crew_sets_a_floor(self):
         block = "{component: {mtbf: 10 h, mttr: 2 h, cost: 1}, crews: 1}"
         result = optimum(

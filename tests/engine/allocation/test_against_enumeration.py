@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relplan.engine.allocation import branching
+from relplan.engine.allocation import branching, merging
 from relplan.engine.allocation.judge import Judge
 from relplan.engine.allocation.problem import System, Work
 from relplan.engine.allocation.solver import solve
@@ -58,6 +58,9 @@ def test_structures(kind, goal, seed, limit, local_search):
         patch.setattr(branching, "_FEW_DESIGNS", 2)
         patch.setattr(branching, "_ROOT_STEPS", 5)
         patch.setattr(branching, "_FEW_BLOCKS", 0 if local_search else 12)
+        patch.setattr(merging, "_MOST_DESIGNS", {True: 0, False: 0})
+        patch.setattr(merging, "_MOST_IN_A_GROUP", {True: 6, False: 6})
+        designs.check(problem, solve(system, designs.table, problem, Work()))
         for work, proved in ((Work(), True), (Work(limit), False)):
             judge = Judge(system, designs.table, problem, work)
             designs.check(problem, branching.BranchAndBound(judge).solve(), proved)

@@ -60,3 +60,19 @@ def test_an_infeasible_problem_says_what_would_have_to_give():
     assert "best reliability without repair is 88.5%" in said(outcome)
     assert "least purchase cost is 115400 RUB" in said(outcome)
     assert len(section(outcome).content.closest.rows) == 2
+
+
+def test_a_change_is_named_by_its_variant_or_by_what_goes():
+    text = """
+        blocks:
+          a:
+            component: {mtbf: 900 h, mttr: 2 h, cost: 1}
+            options: {spares: {max: 1}, variants: [{}, {time_reserve: 9 h, description: a battery}]}
+          b:
+            component: {mtbf: 900 h, mttr: 2 h, cost: 1}
+            switchover: 1 min
+            spares: 1
+            options: {variants: [{}, {switchover: 0 s}]}
+        analyses: {optimize: {maximize: availability}}
+        """
+    assert "a gets a battery and 1 spare; b gets instant switchover" in said(outcome_of(text))

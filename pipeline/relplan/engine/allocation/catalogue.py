@@ -70,7 +70,9 @@ class Catalogue:
 
     @property
     def is_cut_short(self) -> bool:
-        return any(ladder.is_open and ladder.is_stuck for ladder in self._ladders)
+        """Whether a size limit keeps some spares from being worked out."""
+        is_full = self.table.size > MAX_CANDIDATES
+        return any(ladder.is_open and (is_full or ladder.is_stuck) for ladder in self._ladders)
 
     def with_free_spares(self, paid: Sequence[str]) -> int | None:
         """The first block that can take unlimited spares without adding to any of these amounts."""
@@ -105,9 +107,8 @@ class Catalogue:
         numbers = {self._ladders[n]: n for n, (block, _) in enumerate(self._places) if wanted[block]}
         grown = False
         for ladder, number in numbers.items():
-            rungs = ladder.spares + 1 - ladder.family.fewest
             with self._blaming(number):
-                grown |= ladder.climb(max(rungs // (2 if len(ladder.family.kinds) == 1 else 3), 2))
+                grown |= ladder.climb(ladder.stride)
         if grown:
             self._tabulate()
         return grown

@@ -7,7 +7,7 @@ import numpy as np
 
 from relplan.engine.allocation.catalogue import Catalogue
 from relplan.engine.allocation.marginal import hull_path
-from relplan.engine.allocation.merging import merged
+from relplan.engine.allocation.merging import Merger
 from relplan.engine.allocation.problem import COST, MEASURES, Bools, Ints, Problem, System, Work, tied_with
 from relplan.engine.allocation.search import optimise
 from relplan.engine.probability import BOUND_TOLERANCE, Floats, Probability
@@ -19,7 +19,7 @@ _MOST_ROUNDS = 12
 _BEYOND_THE_CHOICE = 100
 """With unlimited spares, the frontier goes on until the chance of failure is so many times less."""
 _SAMPLES_IN_SERIES = 14
-_SAMPLES_ON_A_STRUCTURE = 6
+_SAMPLES_ON_A_STRUCTURE = 7
 
 
 class FrontierPoint(NamedTuple):
@@ -83,7 +83,7 @@ def _every_design(system: System, catalogue: Catalogue, problem: Problem) -> _Cu
     table, measure = catalogue.table, str(problem.tie)
     if table.frequency is not None or np.count_nonzero(np.diff(table.starts) > 1) > _MOST_OPEN_BLOCKS:
         return None
-    whole = merged(system.structure, table, problem, whole=True)
+    whole = Merger(system.structure, table, problem).as_one()
     if whole is None:
         return None
     fits = np.ones(whole.table.size, dtype=bool)
@@ -102,16 +102,21 @@ def _every_design(system: System, catalogue: Catalogue, problem: Problem) -> _Cu
 
 
 def _corners(system: System, catalogue: Catalogue, problem: Problem) -> _Curve | None:
-    """The corners of a series' convex hull."""
-    if system.structure is not None or problem.limits:
+    """The corners of the convex hull of a series, or of a structure that comes down to one."""
+    table, rows = catalogue.table, np.arange(catalogue.table.size)
+    if problem.limits or table.frequency is not None:
         return None
-    table = catalogue.table
+    if system.structure is not None:
+        parts = Merger(system.structure, table, problem).in_series() if problem.goal == COST else None
+        if parts is None:
+            return None
+        table, rows = parts.table, parts.marked_rows(catalogue.stand_ins)
     amount, hazard = table.amounts[problem.goal], table.hazard(str(problem.tie))
     path = hull_path(table, amount, hazard)
     hazards = path.falling(hazard, table)
-    first = path.start[catalogue.stand_ins[path.start].argmax()]
-    costs, rows = path.rising(table.amounts[COST]), np.append(first, path.after)[None]
-    return _Curve(path.rising(amount), costs, np.exp(-hazards), -np.expm1(-hazards), rows, False)
+    first = path.start[catalogue.stand_ins[rows[path.start]].argmax()]
+    costs, fresh = path.rising(table.amounts[COST]), rows[np.append(first, path.after)][None]
+    return _Curve(path.rising(amount), costs, np.exp(-hazards), -np.expm1(-hazards), fresh, False)
 
 
 def _sampled(

@@ -28,6 +28,7 @@ MAX_ADDED_SPARES = 1000
 """Beyond a block's fewest and twice its `needed`. The search then ends without a proof, and says so."""
 
 _NO_GAIN = 1e-13
+_NEVER_QUITE = 1e-30
 _NO_FREQUENCY = "It needs a failure rate and a repair time, not a fixed availability."
 
 Counts = tuple[int, ...]
@@ -52,6 +53,8 @@ class Needs:
     mission_time: float | None = None
     frequency: bool = False
     spare_budget: bool = False
+    certain: tuple[str, ...] = ()
+    """The measures whose target is 100%."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,14 @@ class Ladder:
         self._alone = [self._evaluated(one, copies=1) for one in self._mixes(1)] if self._is_plain() else None
         self._groups: list[tuple[Counts, Row]] = []
 
+    @property
+    def stride(self) -> int:
+        """How many counts of spares to add when more are wanted; fewer where each takes long."""
+        rungs = self.spares + 1 - self.family.fewest
+        if len(self.family.kinds) == 1:
+            return max(rungs // 2, 2)
+        return max(rungs // 3, 2) if self._alone else 1
+
     def climb(self, rungs: int) -> bool:
         """Add so many counts of spares, as far as limits allow; say whether there was one to add."""
         before, family = self.spares, self.family
@@ -123,7 +134,12 @@ class Ladder:
             if self._alone:
                 repairs = size * self.family.spec.copies * min(unit[-1] for unit in self._alone)
             amounts[needs.amounts.index(TOTAL_COST)] += repairs
-        return (*amounts, *(1.0, 0.0) * len(needs.measures), *[0.0] * needs.frequency)
+        chances: list[float] = []
+        for measure, least_hazard in zip(needs.measures, self._hazards[-1], strict=False):
+            # More spares never make a block that may fail certain, though its chance would underflow.
+            may_fail = measure in needs.certain and 0 < least_hazard < math.inf
+            chances += 1.0, min(least_hazard, _NEVER_QUITE) if may_fail else 0.0
+        return (*amounts, *chances, *[0.0] * needs.frequency)
 
     def _add_rung(self) -> None:
         size = self.family.spec.needed + self.spares + 1

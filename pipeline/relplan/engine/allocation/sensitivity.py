@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from relplan.engine.allocation.catalogue import Catalogue
 from relplan.engine.allocation.problem import (
     COST,
@@ -18,6 +20,7 @@ from relplan.engine.allocation.search import Found, Point, optimise
 from relplan.engine.allocation.solver import solve
 
 _MOST_NINES = 200
+_SAME = 1e-9
 
 
 def without(problem: Problem, *keys: str) -> Problem:
@@ -37,11 +40,21 @@ def trade_off(problem: Problem, measure: str) -> Problem:
 def binds(
     system: System, catalogue: Catalogue, problem: Problem, chosen: Point, key: str, work: Work
 ) -> bool | None:
-    """Whether the goal would be better without this limit; None if the work ran out first."""
-    freed = solve(system, catalogue.table, replace(without(problem, key), tie=None), work)
-    if freed.value * (1 + 1e-9) < chosen[problem.goal]:
+    """Whether the goal would be better without this limit; None if the work ran out first.
+
+    The candidates at hand are tried first: without its budget, a search for more spares may have no end.
+    """
+    freed, better = replace(without(problem, key), tie=None), chosen[problem.goal] * (1 - _SAME)
+    at_hand = solve(system, catalogue.table.take(np.flatnonzero(~catalogue.stand_ins)), freed, work)
+    if at_hand.value < better:
         return True
-    return False if freed.status == "optimal" else None
+    bound = at_hand.bound
+    if catalogue.stand_ins.any():
+        found = optimise(system, catalogue, freed, work)
+        if found.point and found.point[problem.goal] < better:
+            return True
+        bound = found.bound
+    return False if bound >= better else None
 
 
 def next_nine(failure_probability: float) -> float | None:

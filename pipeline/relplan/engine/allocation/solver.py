@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from relplan.engine.allocation.branching import BranchAndBound
 from relplan.engine.allocation.judge import Judge
-from relplan.engine.allocation.merging import merged
+from relplan.engine.allocation.merging import Merger
 from relplan.engine.allocation.problem import (
     INFEASIBLE,
     MEASURES,
@@ -30,8 +30,13 @@ def solve(system: System, table: Table, problem: Problem, work: Work) -> Solutio
 
 
 def _on_structure(system: System, table: Table, problem: Problem, work: Work) -> Solution:
-    parts = None if WITH_REPAIR in problem.keys else merged(system.structure, table, problem)
-    if parts is None:
+    if WITH_REPAIR in problem.keys:
         return BranchAndBound(Judge(system, table, problem, work)).solve()
-    found = solve_series(parts.table, problem, work)
+    merger = Merger(system.structure, table, problem)
+    if parts := merger.in_series():
+        found = solve_series(parts.table, problem, work)
+    else:
+        # The bound is far tighter on a group, whose designs lie close together, than on its blocks.
+        parts = merger.in_groups()
+        found = BranchAndBound(Judge(System(parts.structure), parts.table, problem, work)).solve()
     return found if found.rows is None else replace(found, rows=parts.rows_of(found.rows))

@@ -85,7 +85,7 @@ def section(outcome: Outcome) -> Section:
             "What that buys",
             ["Measure", "Today", "Chosen", "Change"],
             _compared(result, words),
-            note="The chosen design is also written out as a scenario, in a file ending in -design.yaml.",
+            note=f"The chosen design is also written out as a scenario: {outcome.analysis.id}-design.yaml.",
         ),
         costs=_costs_table(result, words),
         limits=_limits_table(result, words),
@@ -99,7 +99,7 @@ def section(outcome: Outcome) -> Section:
         _PROBLEM,
         *([FORMULAS[result.marginal.method]] if result.marginal else []),
     ]
-    return Section(content, [*system_assumptions(design, result), _ASSUMPTION], formulas)
+    return Section(content, [*system_assumptions(design, result), _ASSUMPTION], formulas, content.frontier)
 
 
 def _key_figures(result: Optimum, words: Words) -> list[KeyFigure]:
@@ -144,7 +144,8 @@ def _proof(result: Optimum, words: Words) -> str:
     searched = f"The search worked out {formats.count(result.candidates, 'candidate')} for the blocks."
     proved = f"{searched} It proves that no design within the options"
     if result.status == "optimal":
-        return f"{proved}{' and the limits' if result.limits else ''} has less {risk_of(result.goal)}."
+        better = "is cheaper" if result.goal == COST else f"has less {risk_of(result.goal)}"
+        return f"{proved}{' and the limits' if result.limits else ''} {better}."
     if result.status == "infeasible":
         return f"{proved} meets every limit."
     if result.bound:
@@ -167,8 +168,10 @@ def _changes_table(caption: str, today: Design, blocks: dict[str, Block], words:
         changed.sort(key=lambda row: -abs(row[3]))
 
     def after(before: Block, block: Block) -> str:
-        is_unnamed = isinstance(block.component, Component) and block.component != before.component
-        return settings_of(block) + (f", {component_text(block)}" if is_unnamed else "")
+        text = settings_of(block)
+        if isinstance(block.component, Component) and block.component != before.component:
+            text += f", {component_text(block)}"
+        return f"{block.description} ({text})" if block.description != before.description else text
 
     kept = len(blocks) - len(changed)
     return table(

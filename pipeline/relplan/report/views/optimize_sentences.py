@@ -6,6 +6,7 @@ from relplan.report.views.optimize_by_hand import saving
 from relplan.report.views.optimize_words import Words, change_text, figure_of, name_of, risk_of
 from relplan.scenario.hints import listed
 from relplan.stages.optimize.hand_method import difference
+from relplan.stages.optimize.options import OptimizeOptions
 from relplan.stages.optimize.result import Figures, Nearest, Optimum
 from relplan.stages.results import Outcome
 
@@ -16,7 +17,9 @@ _BLOCKS_NAMED = 8
 def sentences(outcome: Outcome, result: Optimum, words: Words) -> list[str]:
     """The first stands alone."""
     if result.design is None:
-        return _without_design(result, words)
+        options = outcome.analysis.options
+        assert isinstance(options, OptimizeOptions)
+        return _without_design(result, words, sum(bound is not None for _, bound in options.subject_to) > 1)
     said = [_answer(result, words)]
     if result.status == "feasible":
         most = f"at most {formats.share(result.gap)} of the {risk_of(result.goal)}"
@@ -84,7 +87,8 @@ def _changes(outcome: Outcome, result: Optimum, words: Words) -> str:
         return "It is today's design, so nothing needs to change."
     alike: dict[str, list[str]] = {}
     for name in changed[: _BLOCKS_NAMED + 1]:
-        change = change_text(outcome.design.blocks[name], outcome.next_design.blocks[name])
+        before, after = outcome.design.blocks[name], outcome.next_design.blocks[name]
+        change = change_text(before, after, result.design[name].described)
         alike.setdefault(change, []).append(name)
     if len(changed) <= _BLOCKS_NAMED and len(alike) <= _CHANGES_NAMED:
         gets = (f"{listed(names)} get{'s' * (len(names) == 1)} {change}" for change, names in alike.items())
@@ -112,16 +116,20 @@ def _effects(result: Optimum, today: Figures, words: Words) -> list[str]:
     return effects
 
 
-def _without_design(result: Optimum, words: Words) -> list[str]:
+def _without_design(result: Optimum, words: Words, has_others: bool) -> list[str]:
     if result.status == "infeasible":
         first = "No design within the options meets every limit; this is proved."
     else:
-        first = "No design that meets every limit was found within the work limit, though one may exist."
+        first = "No design that meets every limit was found, though one may exist."
     enough = [near for near in result.closest if near.others_hold]
     if not enough:
-        missed = [near for near in result.closest if near.value > near.limit]
-        return [first, "Easing any one limit is not enough.", *(_nearest(near, words) for near in missed[:2])]
-    others = "Within the other limits, the" if len(result.closest) > 1 else "The"
+        hopeless = (
+            ["Easing any one limit is not enough."]
+            if result.closest and result.status == "infeasible"
+            else []
+        )
+        return [first, *hopeless, *(_nearest(near, words) for near in result.closest[:2])]
+    others = "Within the other limits, the" if has_others else "The"
     return [first, *(_nearest(near, words, others) for near in enough[:3])]
 
 

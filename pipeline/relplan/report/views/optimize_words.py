@@ -1,5 +1,6 @@
 """The optimiser's figures and limits in the report's words."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from relplan.engine.allocation.problem import (
@@ -20,6 +21,14 @@ from relplan.stages.optimize.question import RESOURCE
 from relplan.stages.optimize.result import Figures, Optimum
 
 _RISKS = {AVAILABILITY: "downtime", RELIABILITY: "risk of failure", WITH_REPAIR: "risk of an outage"}
+_WITHOUT = {
+    "crews": "unlimited crews",
+    "switchover": "instant switchover",
+    "replacement_time": "automatic takeover",
+    "coverage": "full coverage",
+    "time_reserve": "no time reserve",
+    "common_cause": "no common cause",
+}
 
 
 def figure_of(figures: Figures | Optimum, key: str) -> float:
@@ -44,10 +53,16 @@ def settings_of(block: Block) -> str:
     return block_text(block) + extra
 
 
-def change_text(before: Block, after: Block) -> str:
-    """What a block gets that it did not have, as in "2 spares and cold standby"."""
-    said = []
-    if after.units is not None or before.units is not None or after.needed != before.needed:
+def change_text(before: Block, after: Block, described: Collection[str]) -> str:
+    """What a block gets that it did not have, as in "2 spares and cold standby".
+
+    A variant's description stands for the keys that the variant sets, which are `described`.
+    """
+    said = [after.description] if described and after.description else []
+    before = before.with_settings(
+        {key: getattr(after, key) for key in described if key in after.model_fields_set}
+    )
+    if after.needed != before.needed or after.units != before.units:
         said.append(units_text(after))
     else:
         if after.component != before.component:
@@ -56,10 +71,9 @@ def change_text(before: Block, after: Block) -> str:
             said.append(formats.count(after.spares, "spare") if after.spares else "no spare")
     if after.standby_mode == "hot" != before.standby_mode:
         said.append("hot standby")
-    if after.crews is None and before.crews:
-        said.append("unlimited crews")
+    said += [text for key, text in _WITHOUT.items() if getattr(before, key) and not getattr(after, key)]
     said += [setting for setting in settings_text(after) if setting not in settings_text(before)]
-    return listed(said) or "other settings"
+    return listed(said) or f"an extra cost of {formats.amount(after.extra_cost)}"
 
 
 def component_text(block: Block) -> str:

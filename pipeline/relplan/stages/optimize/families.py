@@ -29,6 +29,8 @@ class Alternative:
     components: tuple[Reference, ...]
     variant: int | None
     family: Family
+    described: frozenset[str]
+    """The keys that its variant sets, if that has a description."""
 
     def block(self, counts: Counts) -> Block:
         if self.family.only:
@@ -79,7 +81,9 @@ class Multiplier:
                 conflicts.append(conflict)
                 continue
             family = self._family(name, settings, components, spares)
-            found.setdefault(family, Alternative(settings, components, variant, family))
+            keys = _keys_set(options, variant)
+            described = frozenset(keys if "description" in keys else ())
+            found.setdefault(family, Alternative(settings, components, variant, family, described))
         if not found:
             raise self.context.refuse_block(
                 name, f"Its options leave no valid candidate. {conflicts[0]}", "options"
@@ -120,9 +124,7 @@ class Multiplier:
         self, name: str, block: Block, settings: Block, options: BlockOptions, variant: int | None
     ) -> Iterator[tuple[tuple[Reference, ...], tuple[int, int | None] | None]]:
         """The components that may be mixed, and the range of spares; no range if the units are as written."""
-        fixed = (
-            options.variants[variant].model_fields_set if options.variants and variant is not None else set()
-        )
+        fixed = _keys_set(options, variant)
         own = _references(settings if fixed & {"component", "units"} else block)
         varies = options.component or options.spares or options.mix or "spares" in fixed
         if settings.units is not None and ("units" in fixed or not varies):
@@ -201,6 +203,10 @@ class Multiplier:
         return Kind(
             component.to_unit(settings.length, design.mission_time), tuple(amounts.values()), repair_price
         )
+
+
+def _keys_set(options: BlockOptions, variant: int | None) -> set[str]:
+    return options.variants[variant].model_fields_set if options.variants and variant is not None else set()
 
 
 def _references(block: Block) -> tuple[Reference, ...]:

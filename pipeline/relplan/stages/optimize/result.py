@@ -85,6 +85,7 @@ class BlockChoice(Record):
     """The block's purchase price."""
     changed: bool
     """Whether it differs from the design that the analysis was given."""
+    described: ForReport[frozenset[str]]
 
 
 class FrontierPoint(Figures):

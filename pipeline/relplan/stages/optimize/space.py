@@ -107,8 +107,9 @@ def _catalogue(
     by_frequency = WITH_REPAIR in measures and not in_series
     if by_frequency:
         measures = list(dict.fromkeys(AVAILABILITY if key == WITH_REPAIR else key for key in measures))
+    certain = tuple(key for key in measures if question.problem.limits.get(key) == 0)
     spare_budget = SPARE_COST in question.problem.limits
-    needs = Needs(amounts, tuple(measures), question.priced.mission_time, by_frequency, spare_budget)
+    needs = Needs(amounts, tuple(measures), question.priced.mission_time, by_frequency, spare_budget, certain)
     return Catalogue([[alternative.family for alternative in own] for own in alternatives], needs)
 
 

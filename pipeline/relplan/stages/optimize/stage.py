@@ -1,5 +1,6 @@
 """Runs the search, and puts its answer in the scenario's terms."""
 
+from functools import partial
 from typing import Any
 
 from relplan.engine.allocation.catalogue import CandidateError, Pick
@@ -22,10 +23,6 @@ _SIDE_SEARCH = 25
 """A search for anything but the answer itself gets this many times less work."""
 
 _NO_DESIGN = "No design was chosen."
-_FINDINGS = {
-    "infeasible": "It is proved that none does.",
-    "undecided": "None was found within the work limit, and none is ruled out. Raise effort.",
-}
 _NO_HAND_METHOD = "The hand methods apply to a series with a cost budget, one target or both."
 
 
@@ -58,9 +55,10 @@ def _chosen(space: Space, found: Found, side_work: int, context: Context) -> dic
     for key, bound in space.question.stated.items():
         limit = {"min": bound.min} if isinstance(bound, Target) else {"max": bound.max}
         context.require(key, Range[Any](**limit))
-    context.write("design.yaml", _as_scenario(space.question, design, context))
+    context.write("design.yaml", partial(_as_scenario, space.question, design, context))
     if found.status != "optimal":
-        context.warn(_unproved(space, found))
+        most = f"At most {100 * (found.gap or 0):.2g}% of the goal could be saved."
+        context.warn(f"The design is not proved optimal. {most} {_why_unproved(space)}")
     results = measure_system(design, system_model(design), context)
     for key in space.question.problem.keys:
         if key.startswith(RESOURCE):
@@ -80,9 +78,10 @@ def _chosen(space: Space, found: Found, side_work: int, context: Context) -> dic
 
 def _without_design(space: Space, found: Found, side_work: int, context: Context) -> dict[str, Any]:
     context.hand_on(None)
-    context.conclude(
-        "status", "A design within the options meets every limit.", False, _FINDINGS[found.status]
-    )
+    finding = "It is proved that none does."
+    if found.status == "undecided":
+        finding = f"None was found, and none is ruled out. {_why_unproved(space)}"
+    context.conclude("status", "A design within the options meets every limit.", False, finding)
     return {
         "closest": surroundings.nearest_designs(space, 2 * side_work),
         "methods": {},
@@ -91,13 +90,10 @@ def _without_design(space: Space, found: Found, side_work: int, context: Context
     }
 
 
-def _unproved(space: Space, found: Found) -> str:
-    reason = "The search ended at its work limit; raise effort to go on."
+def _why_unproved(space: Space) -> str:
     if space.catalogue.is_cut_short:
-        reason = "More spares or mixes might do better, but are past a size limit."
-    return (
-        f"The design is not proved optimal. At most {found.gap or 0:.2%} of the goal could be saved. {reason}"
-    )
+        return "More spares or mixes might do better, but are past a size limit."
+    return "The search ended at its work limit; raise effort to go on."
 
 
 def _state_basis(space: Space, results: dict[str, Any]) -> None:
@@ -112,7 +108,7 @@ def _state_basis(space: Space, results: dict[str, Any]) -> None:
 
 
 def _choice(design: Design, block: Block, today: Block, space: Space, index: int, pick: Pick) -> BlockChoice:
-    parts = block.parts(design.components)
+    parts, alternative = block.parts(design.components), space.alternatives[index][pick.family]
     return BlockChoice(
         component=parts[0][0] if len(parts) == 1 else None,
         units={name: count for name, _, count in parts if name} or None,
@@ -129,7 +125,8 @@ def _choice(design: Design, block: Block, today: Block, space: Space, index: int
         stops_when_down=block.stops_when_down,
         copies=block.copies,
         extra_cost=float(block.extra_cost),
-        variant=space.alternatives[index][pick.family].variant,
+        variant=alternative.variant,
+        described=alternative.described,
         cost=float(design.cost_of(block)),
         changed=block is not today and _differs(design, block, today),
     )

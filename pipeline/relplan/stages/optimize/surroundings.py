@@ -98,11 +98,13 @@ def trade_offs(space: Space, chosen: Point, is_proved: bool, work_limit: int) ->
 
 
 def nearest_designs(space: Space, work_limit: int) -> list[Nearest]:
-    """Those that keep to the other limits come first."""
+    """For each limit that cannot be kept. Those that keep to the other limits come first."""
     problem, nearest = space.question.problem, []
     for key, limit in problem.limits.items():
+        if key in MEASURES and not limit and space.catalogue.stand_ins.any():
+            continue  # There is no nearest: each further spare comes closer.
         found = sensitivity.closest(space.system, space.catalogue, problem, key, work_limit)
-        if found.point and found.picks:
+        if found.point and found.picks and found.point[key] > limit:
             nearest.append(
                 Nearest(
                     key=key,
