@@ -1,4 +1,4 @@
-# Which links of a regional network should get a second fibre, or a deeper trench, to reach six nines?
+# Which links of a regional network should be doubled, or buried, to reach six nines?
 #
 # Every town must stay connected. Two links leave the capital through one duct, so the structure is
 # neither series nor parallel. All figures and places are illustrative.
@@ -8,20 +8,20 @@ currency: EUR
 
 components:
   # Rate and price are per kilometre; each link gives its length.
-  aerial: {failure_rate: 900 FIT, per: 1 km, mttr: 10 h, cost: 1100, source: illustrative}
-  buried: {failure_rate: 250 FIT, per: 1 km, mttr: 14 h, cost: 1900, source: illustrative}
+  aerial fibre: {failure_rate: 900 FIT, per: 1 km, mttr: 10 h, cost: 1100, source: illustrative}
+  buried fibre: {failure_rate: 250 FIT, per: 1 km, mttr: 14 h, cost: 1900, source: illustrative}
   duct: {mtbf: 25 year, mttr: 36 h, cost: 15000, source: illustrative}
 
 blocks:
   # A block's own options win over those of the analysis: the duct stays as it is.
   city duct: {component: duct, options: {component: [duct], spares: {max: 0}}}
-  north exit: {component: aerial, length: 62 km}
-  east exit: {component: aerial, length: 48 km}
+  north exit: {component: aerial fibre, length: 62 km}
+  east exit: {component: aerial fibre, length: 48 km}
 
 system:
   network:
     terminals: all
-    link: {component: aerial}
+    link: {component: aerial fibre}
     links:
       - {between: [Capital, Northam], via: {series: [north exit, city duct]}}
       - {between: [Capital, Easton], via: {series: [east exit, city duct]}}
@@ -56,5 +56,5 @@ analyses:
       availability: {min: 99.9999%}
     # Each link may be buried, or doubled along a separate route, or both.
     options:
-      component: [aerial, buried]
+      component: [aerial fibre, buried fibre]
       spares: {max: 1}

@@ -118,7 +118,7 @@ class Designs:
         assert not proved or solution.status == "optimal"
         if solution.status == "optimal":
             assert value <= best * (1 + 4 * TIE)
-        if proved and value < 0.999 * (1 if problem.goal in MEASURES else math.inf):
+        if proved and best * (1 - TIE) <= value < 0.999 * (1 if problem.goal in MEASURES else math.inf):
             tied = [
                 rows
                 for rows in feasible

@@ -7,7 +7,7 @@ import numpy as np
 from relplan.engine.allocation.boxes import Boxes, joined
 from relplan.engine.allocation.improving import Improver
 from relplan.engine.allocation.judge import Judge
-from relplan.engine.allocation.problem import Ints, Solution
+from relplan.engine.allocation.problem import Ints, Solution, spread, starts_of
 from relplan.engine.allocation.relaxation import BARRED, Bound, Relaxation
 
 _ROOT_STEPS = 30
@@ -106,13 +106,14 @@ class BranchAndBound:
         trail = []
         for block in np.argsort(counts.sum(axis=1), kind="stable").tolist():
             if counts[block].max() > 1:
-                places = np.flatnonzero(boxes.allowed[block].any(axis=1))
-                costs = np.where(boxes.allowed[block, places], bound.reduced[block, places], np.inf).T
-                parent, taken = np.nonzero(costs[box] <= left[:, None])
-                self.judge.work.spend(1000 + len(box) * len(places) // 8 + len(parent))
+                parent, option = spread(counts[block, box])
                 box = box[parent]
-                left = left[parent] - costs[box, taken]
-                trail.append((block, parent, boxes.candidates[block, places][taken]))
+                place = np.nonzero(boxes.allowed[block].T)[1][starts_of(counts[block])[box] + option]
+                left = left[parent] - bound.reduced[block, place, box]
+                self.judge.work.spend(1000 + 2 * len(parent))
+                fits = np.flatnonzero(left >= 0)
+                box, left = box[fits], left[fits]
+                trail.append((block, parent[fits], boxes.candidates[block, place[fits]]))
         designs = boxes.designs(bound.reduced.argmin(axis=1))[:, box]
         label: Ints = np.arange(len(box))
         for block, parent, candidate in reversed(trail):

@@ -98,7 +98,7 @@ class Catalogue:
             for number, place in zip(numbers.tolist(), (rows - self._starts[numbers]).tolist(), strict=True)
         ]
 
-    def grow(self, rows: Ints) -> bool:
+    def grow(self, rows: Ints, slow_too: bool = True) -> bool:
         """Add spares to the blocks whose stand-ins are among `rows`; say whether the table changed."""
         wanted = np.zeros(self.table.blocks, dtype=bool)
         wanted[self.table.owner[rows[self.stand_ins[rows]]]] = True
@@ -108,7 +108,7 @@ class Catalogue:
         grown = False
         for ladder, number in numbers.items():
             with self._blaming(number):
-                grown |= ladder.climb(ladder.stride)
+                grown |= (slow_too or not ladder.is_slow) and ladder.climb(ladder.stride)
         if grown:
             self._tabulate()
         return grown

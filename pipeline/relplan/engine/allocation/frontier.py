@@ -1,5 +1,6 @@
 """The designs that no other beats in both an amount and a measure."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,8 +19,9 @@ _MOST_OPEN_BLOCKS = 60
 _MOST_ROUNDS = 12
 _BEYOND_THE_CHOICE = 100
 """With unlimited spares, the frontier goes on until the chance of failure is so many times less."""
-_SAMPLES_IN_SERIES = 14
-_SAMPLES_ON_A_STRUCTURE = 7
+_LEAST_SAMPLES = 7
+_MOST_SAMPLES = 25
+_WORK_FOR_MORE_SAMPLES = 15_000_000
 
 
 class FrontierPoint(NamedTuple):
@@ -65,7 +67,7 @@ def trace_frontier(
         if curve is None:
             return _sampled(system, catalogue, problem, chosen, reach, work_limit)
         wanted = np.append(True, curve.fails[:-1] > chosen.chance.complement / _BEYOND_THE_CHOICE)
-        if not rounds_left or not catalogue.grow(curve.rows[:, wanted].ravel()):
+        if not rounds_left or not catalogue.grow(curve.rows[:, wanted].ravel(), slow_too=False):
             break
     assert curve is not None
     count = int(np.append(catalogue.stand_ins[curve.rows].any(axis=0), True).argmax())
@@ -131,11 +133,18 @@ def _sampled(
     axis, measure = problem.goal, str(problem.tie)
     least = float(np.minimum.reduceat(catalogue.table.amounts[axis], catalogue.table.starts[:-1]).sum())
     top = max(reach or 0.0, own.amount + (own.amount - least) / 3, least * 1.1)
-    samples = _SAMPLES_IN_SERIES if system.structure is None else _SAMPLES_ON_A_STRUCTURE
-    points = [own]
-    for budget in np.linspace(least, top, samples).tolist():
-        within = replace(problem, goal=measure, tie=axis, limits={**problem.limits, axis: tied_with(budget)})
-        found = optimise(system, catalogue, within, Work(work_limit // samples))
+    points, done = [own], 0
+    # A coarse pass over the whole range comes first; finer ones follow while they are cheap.
+    stride = (_MOST_SAMPLES - 1) // (_LEAST_SAMPLES - 1)
+    places = sorted(range(_MOST_SAMPLES), key=lambda place: -math.gcd(place, stride))
+    for count, place in enumerate(places):
+        if count >= _LEAST_SAMPLES and done > _WORK_FOR_MORE_SAMPLES:
+            break
+        budget = tied_with(least + (top - least) * place / (_MOST_SAMPLES - 1))
+        within = replace(problem, goal=measure, tie=axis, limits={**problem.limits, axis: budget})
+        work = Work(work_limit // _LEAST_SAMPLES)
+        found = optimise(system, catalogue, within, work)
+        done += work.done
         if found.point:
             proved = found.status == "optimal"
             points.append(

@@ -23,6 +23,7 @@ from relplan.engine.probability import BOUND_TOLERANCE, Floats
 _FIRST_CORE = 14
 _MAX_GREEDY_MOVES = 200
 _MANY_TIES = 50_000
+_TIE_WORK = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,15 @@ def solve_knapsack(knapsack: Knapsack, work: Work) -> Solution:
         np.vstack([tie, goal, uses, goal]),
         np.append(knapsack.limits, tied_with(solution.bound)),
     )
-    rows = _solve(among_ties, work)[0].rows
+    rows = _solve(among_ties, work if knapsack.whole_goal else _work_for_ties(knapsack.starts))[0].rows
     if rows is None or tie[rows].sum() >= tie[solution.rows].sum():
         return solution
     return Solution(rows, float(goal[rows].sum()), solution.bound)
+
+
+def _work_for_ties(starts: Ints) -> Work:
+    """A goal that is a real number can tie in countless ways that differ only in its last digits."""
+    return Work(_TIE_WORK + 200 * int(starts[-1]))
 
 
 def _solve(knapsack: Knapsack, work: Work) -> tuple[Solution, bool]:
@@ -114,7 +120,10 @@ class _Search:
     def run(self) -> bool:
         """Search until the best design is proved or the work is spent; say whether ties were all seen."""
         allowance = self._first_allowance()
+        only_ties_left = False
         while self.floor < math.inf:
+            if not (self.whole_goal or only_ties_left) and self.value <= tied_with(self.floor):
+                only_ties_left, self.work = True, _work_for_ties(self.starts)
             enough = tied_with(min(self.value, self.ceiling))
             threshold = min(max(self.bound + allowance, self.floor), enough)
             swept = self._sweep(threshold)

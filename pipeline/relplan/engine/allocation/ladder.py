@@ -101,12 +101,15 @@ class Ladder:
         self._groups: list[tuple[Counts, Row]] = []
 
     @property
+    def is_slow(self) -> bool:
+        """Whether each count of spares has many mixes, to be evaluated one by one."""
+        return len(self.family.kinds) > 1 and not self._alone
+
+    @property
     def stride(self) -> int:
         """How many counts of spares to add when more are wanted; fewer where each takes long."""
         rungs = self.spares + 1 - self.family.fewest
-        if len(self.family.kinds) == 1:
-            return max(rungs // 2, 2)
-        return max(rungs // 3, 2) if self._alone else 1
+        return 1 if self.is_slow else max(rungs // (2 if len(self.family.kinds) == 1 else 3), 2)
 
     def climb(self, rungs: int) -> bool:
         """Add so many counts of spares, as far as limits allow; say whether there was one to add."""

@@ -86,6 +86,10 @@ class Merger:
         candidates = _Part(np.arange(table.size)[None], counts, *sides)
         self._blocks = list(map(candidates.take, np.split(np.arange(table.size), table.starts[1:-1])))
 
+    @property
+    def steps(self) -> int:
+        return 3 * self._numbers
+
     def in_series(self) -> Merged | None:
         parts = self._parts_in_series()
         return None if parts is None else self._merged(parts, None)

@@ -129,12 +129,14 @@ class Relaxation:
     def step(self, boxes: Boxes, bound: Bound, fresh: bool = False) -> None:
         """Move the planes towards the tangents at the blended design, and the prices by Newton's method."""
         blend = self._blend(boxes, bound, boxes.sharpness)
+        # `scale` turns features into priced rows; `pull` is how the planes' move shifts those rows' sums.
         scale = np.ones((self.priced, *blend.means.shape[1:]))
         uses = blend.means[: self.priced].sum(axis=1)
         pull = np.zeros_like(uses)
         for row, key in enumerate(self.measures):
             logs = blend.means[[row, self.priced + row]]
             slopes, uses[row] = self._tangent(key, logs)
+            # The more ln F bends over the blend, the shorter the step that does not overshoot.
             bend = np.maximum(slopes[0] * (1 - slopes[0]), np.abs(slopes[0] - boxes.slopes[row, 0]) / 2)
             bend = bend * blend.covariances[row, row]
             curvature = np.minimum(bend.sum(axis=0), 2 * bend.max(axis=0)) * boxes.prices[row]
@@ -168,6 +170,7 @@ class Relaxation:
         return slopes, np.where(usable, np.log(np.maximum(value, _TINY)), 2 * math.log(_TINY))
 
     def _reprice(self, boxes: Boxes, excess: Floats, hessian: Floats) -> None:
+        """A few Gauss-Seidel sweeps of the Newton equations, within a trust region and above zero."""
         prices, rows = boxes.prices, np.arange(self.priced)
         reach = _PRICE_STEP * prices + self._price_units[:, None] / boxes.sharpness
         diagonal = np.maximum(hessian[rows, rows], 0.0) + np.abs(excess) / reach + _TINY
@@ -203,6 +206,7 @@ class Relaxation:
         return budgets
 
     def _floor(self, prices: Floats, budgets: Floats, allowance: Floats) -> Floats:
+        """The goal at which the allowance would be used up."""
         if not self._goal:
             structural = np.exp(np.minimum(budgets[0] - allowance, 0.0)) * (1 - _MARGIN)
             return self.judge.measures[self.lead].at_least(np.maximum(structural - self._lift, 0.0))

@@ -61,6 +61,8 @@ def optimise(system: System, catalogue: Catalogue, problem: Problem, work: Work)
     while True:
         allowed = Work(min(_SCOUTING_WORK, work.limit)) if scouting else work
         solution = solve(system, catalogue.table, problem, allowed)
+        if scouting:
+            work.spend(allowed.done)
         bound = max(bound, solution.bound)
         if solution.rows is not None and catalogue.stand_ins[solution.rows].any():
             if catalogue.grow(solution.rows):

@@ -33,7 +33,9 @@ def _on_structure(system: System, table: Table, problem: Problem, work: Work) ->
     if WITH_REPAIR in problem.keys:
         return BranchAndBound(Judge(system, table, problem, work)).solve()
     merger = Merger(system.structure, table, problem)
-    if parts := merger.in_series():
+    parts = merger.in_series()
+    work.spend(min(merger.steps, work.left // 10))
+    if parts:
         found = solve_series(parts.table, problem, work)
     else:
         # The bound is far tighter on a group, whose designs lie close together, than on its blocks.

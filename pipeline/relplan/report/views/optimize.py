@@ -12,7 +12,6 @@ from relplan.report.elements import (
     Section,
     Summary,
     Table,
-    rows_to_show,
     table,
 )
 from relplan.report.measure_tables import marked
@@ -37,6 +36,7 @@ from relplan.stages.optimize.hand_method import difference
 from relplan.stages.optimize.result import Optimum
 from relplan.stages.results import Outcome
 
+_MOST_CHANGES = 30
 _BINDING = {True: Cell("yes", "warning"), False: Cell("no", "muted"), None: Cell("not settled", "muted")}
 _PROBLEM = Formula(
     "The choice of a design",
@@ -163,8 +163,8 @@ def _changes_table(caption: str, today: Design, blocks: dict[str, Block], words:
     ]
     if not changed:
         return None
-    most_rows = rows_to_show(len(changed))
-    if most_rows < len(changed):
+    if len(changed) > _MOST_CHANGES:
+        caption += ", the largest first"
         changed.sort(key=lambda row: -abs(row[3]))
 
     def after(before: Block, block: Block) -> str:
@@ -185,7 +185,7 @@ def _changes_table(caption: str, today: Design, blocks: dict[str, Block], words:
         total=["Total", "", "", formats.amount(sum(row[3] for row in changed))],
         note="Units are given as needed + spares."
         + (f" {formats.count(kept, 'other block stays', 'other blocks stay')} as today." if kept else ""),
-        most_rows=most_rows,
+        most_rows=_MOST_CHANGES,
         count=len(changed),
     )
 

@@ -137,7 +137,7 @@ def _gradient_tables(hand: HandMethod, words: Words) -> list[Table]:
             note += f" Counts above {first[-1]} are not shown."
         by_block = ([Cell(name), *(at(name, count) for count in first)] for name in blocks)
         head = ["Block", *(formats.count(count, "spare") for count in first)]
-        return table(caption, head, by_block, note=note, most_rows=_ROWS, count=len(hand.blocks))
+        return table(caption, head, by_block, note=note, most_rows=2 * _COLUMNS, count=len(hand.blocks))
 
     return [
         grid(
