@@ -40,7 +40,7 @@ def test_a_revision_is_read_with_its_own_includes(relplan, monkeypatch):
     shown = lines(relplan("diff", "HEAD:site.yaml", "site.yaml"))
     assert "plan: Purchase cost at most 150 EUR Met: 100 EUR → Not met: 200 EUR (NO LONGER MET)" in shown
     assert "plan: Purchase cost 100 EUR → 200 EUR (+100%)" in shown
-    assert "plan.power.spares 0 → 1" in shown
+    assert "plan: power 1 × psu; costs 100 → 1+1 × psu; costs 200" in shown
     assert "components.psu.mtbf 9999 h → 99 h" in shown
     for side, cause in (("HEAD:gone.yaml", "not in the repository"), ("--help:site.yaml", "no revision")):
         ran = relplan("diff", "--", side, "site.yaml")

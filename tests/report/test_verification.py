@@ -102,7 +102,9 @@ def test_a_changed_number_on_a_page(results, versions):
     )
 
 
-def test_a_number_hidden_without_a_change_of_text(results):
+@pytest.mark.parametrize("versions", [{}, {"numpy": "1.0"}])
+def test_a_number_hidden_without_a_change_of_text(results, versions):
+    results = built_by(results, **versions)
     found = relplan.verify(
         with_page_changed(results, '<div class="value">', '<div class="value" style="color: #eef3f7">')
     )
@@ -136,3 +138,13 @@ def test_what_is_no_report_is_bad_input(pdf):
     for content in (b"relplan: 1", pdf[:2000], blank.getvalue()):
         with pytest.raises(relplan.InputError):
             relplan.verify(content)
+
+
+def test_a_page_that_another_version_draws_differently_passes_with_a_note(results):
+    found = relplan.verify(with_page_changed(built_by(results, matplotlib="3.0"), "#14507a", "#14507b"))
+    assert found.status == "equivalent" and "drawn differently" in found.notes[0]
+
+
+def test_a_changed_title(pdf):
+    found = relplan.verify(edited(pdf, lambda writer: writer.add_metadata({"/Title": "All is well"})))
+    assert found.differences == ("The PDF's title or bookmarks were changed.",)

@@ -47,7 +47,9 @@ FORMS = {
 
 @pytest.mark.parametrize("file", FORMS)
 def test_every_form_gives_the_same_result(file):
-    result = run_text(USES.format(file=file), {file: FORMS[file]}).analyses["evaluate"]
+    results = run_text(USES.format(file=file), {file: FORMS[file]})
+    result = results.analyses["evaluate"]
+    assert results.warnings == ()
     assert (result.cost, result.resources) == (6500.5, {"power": 312})
     assert result.availability == pytest.approx(150000 / 150004.5 * 250000 / 250000.5, rel=1e-14)
 
@@ -83,3 +85,35 @@ def test_an_include_counts_from_the_file_that_names_it():
 def test_another_currency_is_refused():
     text = USES.format(file="c.yaml") + "\ncurrency: EUR"
     assert "nothing is converted" in refusal(text, {"c.yaml": YAML + "currency: USD"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("MTBF (1000 h)", "5"),
+        ("MTBF (100 h)", "50"),
+        ("MTBF (000 h)", "5"),
+        ("MTBF (10³ h)", "5"),
+        ("Failure rate (/10⁶ h)", "200"),
+        ("Failure rate (10^-6 /h)", "200"),
+    ],
+)
+def test_a_heading_may_scale_its_column(heading, cell):
+    table = f"name,{heading}\nrouter,{cell}\npsu,{cell}\n"
+    assert run_text(USES.format(file="c.csv"), {"c.csv": table}).analyses["evaluate"].mttf == pytest.approx(
+        2500
+    )
+
+
+def test_part_numbers_are_no_resource_and_a_price_under_another_heading_draws_a_warning():
+    results = run_text(
+        USES.format(file="c.csv"), {"c.csv": "name,Part no,List price\nrouter,1001,5\npsu,1002,7\n"}
+    )
+    assert results.analyses["evaluate"].resources == {"list_price": 12}
+    assert 'Did you mean "cost"' in results.warnings[0].message
+
+
+def test_a_missing_header_says_what_was_seen():
+    assert 'This row has "Model" and "Cost"' in refusal(
+        USES.format(file="c.csv"), {"c.csv": "Prices\nModel;Cost\nx;1\n"}
+    )

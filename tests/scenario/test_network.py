@@ -186,7 +186,7 @@ def test_a_bad_row_gets_one_message_with_its_place(table, start):
         ("links: [{between: [A, B], length: 5 km}]", "The length of A-B has no effect"),
         ("links: [{between: [A, B]}], route_factor: 1.5", "The route_factor has no effect"),
         ("links: [{between: [A, B]}], positions: {A: [0, 0], B: [50, 8]}", 'Check the position of "A"'),
-        ("file: n.csv", "listed in both directions"),
+        ("file: n.csv", "in both directions"),
     ],
 )
 def test_likely_mistakes_draw_a_warning(network, words):

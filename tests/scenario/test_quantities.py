@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relplan.scenario import quantities
@@ -51,6 +51,8 @@ def test_doubtful_numbers_are_refused(text):
         ("1 h 30 min", 1.5),
         ("2,5 hrs.", 2.5),
         ("8 ч", 8),
+        ("10⁶ h", 1e6),
+        ("2×10³ h", 2000),
     ],
 )
 def test_times(text, hours):
@@ -77,6 +79,9 @@ def test_bad_times_name_the_cause(text, cause):
     [
         ("4000 FIT", 4e-6),
         ("4 fpmh", 4e-6),
+        ("4 per 10⁶ h", 4e-6),
+        ("4·10⁻⁶ h⁻¹", 4e-6),
+        ("0.1/h", 0.1),
         ("4e-6 /h", 4e-6),
         ("4e-6 1/h", 4e-6),
         ("4e-6 h^-1", 4e-6),
@@ -105,3 +110,20 @@ def test_money_takes_only_the_scenarios_currency():
     assert quantities.read_money_flow("8760 EUR per year", "EUR") == 1
     with pytest.raises(ValueError, match="nothing is converted"):
         quantities.read_money("$1200", "EUR")
+
+
+@settings(max_examples=600)
+@given(
+    whole=st.sampled_from(["0", "1", "2", "10", "11", "21", "1 001", "2500"]),
+    fraction=st.sampled_from(["", "1", "5", "01", "11", "0001"]),
+    mark=st.sampled_from(".,"),
+    gap=st.sampled_from(["", " ", "  ", "\u00a0"]),
+    unit=st.sampled_from(
+        ["/year", "/ year", " 1/year", " 1 / year", " per year", "/8760 h", "/1 year", " a year"]
+    ),
+)
+def test_a_rate_keeps_every_digit_however_it_is_spaced(whole, fraction, mark, gap, unit):
+    text = f"{whole}{mark if fraction else ''}{fraction}{gap}{unit}"
+    expected = pytest.approx(float(f"{whole.replace(' ', '')}.{fraction}") / 8760, rel=1e-15, abs=0)
+    assert quantities.read_rate(text) == expected
+    assert quantities.read_money_flow(text, None) == expected

@@ -139,3 +139,14 @@ def test_other_terminals_on_the_same_network():
     """
     assert evaluated(text % "C").unreliability == close(0.19)
     assert 'no node "D"' in refusal(text % "D")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "copies: 2, component: {life: &life {distribution: fixed, mean: 150 h}, repair: *life}",
+        "needed: 2, stops_when_down: true, component: {life: {distribution: fixed, mean: 150 h}, mttr: 8 h}",
+    ],
+)
+def test_units_that_stay_in_step_are_not_called_exact(settings):
+    assert evaluated(f"blocks: {{a: {{{settings}}}}}").methods["unavailability"] == "approximate"

@@ -43,6 +43,7 @@ def test_a_bound_near_one_is_judged_by_its_complement():
     [
         ("availabilty: {min: 99%}", 'Did you mean "availability"'),
         ("reliability: {min: 99%}", "mission_time"),
+        ("mtbf: {min: 1 h}", 'Did you mean "mean_up_time"'),
         ("blocks.core.2.mttf: {min: 1 h}", 'Did you mean "core.1"'),
         ("cut_sets: {max: 1}", "not a number"),
         ("availability: 99%", "which way"),
@@ -88,3 +89,9 @@ def test_a_design_must_come_from_an_earlier_analysis():
     assert "comes before" in refusal(
         f"{ROUTER}analyses: {{a: {{stage: evaluate, design: b}}, b: {{stage: evaluate}}}}"
     )
+
+
+@pytest.mark.parametrize(("key", "amount"), [("cost", "cost"), ("resources.power", "power")])
+def test_a_budget_on_an_amount_that_is_not_stated_draws_a_warning(key, amount):
+    system = "blocks: {a: {component: {resources: {power: 1}}}, b: {component: {mtbf: 9 h}}}\n"
+    assert f"No {amount} is stated" in warnings_of(requiring(f"{key}: {{max: 3}}", system))

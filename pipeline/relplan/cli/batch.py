@@ -1,7 +1,7 @@
 """Runs scenarios to their reports, one after another or side by side."""
 
 import gc
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import quote
@@ -57,7 +57,7 @@ class Done:
         return IndexEntry(file, self.title, self.overall, tone, [self.answers[self.lead]], links)
 
 
-def run_jobs(jobs: Sequence[Job], workers: int) -> Iterator[Done]:
+def run_jobs(jobs: Sequence[Job], workers: int) -> Generator[Done, None, None]:
     """In the order given. A worker that dies takes only its own scenario with it."""
     from concurrent.futures import ProcessPoolExecutor
     from concurrent.futures.process import BrokenProcessPool

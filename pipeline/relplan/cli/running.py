@@ -94,7 +94,14 @@ def _carried_out(jobs: Sequence[Job], workers: int | None) -> Iterator[Done]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     count = min(workers or min(cores, 8), len(jobs))
     if count > 1:
-        yield from run_jobs(jobs, count)
+        finishing = run_jobs(jobs, count)
+        for position, job in enumerate(jobs):
+            with terminal.progress_bar() as progress:
+                if progress:
+                    progress(str(job.file), position / len(jobs))
+                done = next(finishing)
+            yield done
+        finishing.close()
         return
     for job in jobs:
         with terminal.progress_bar() as progress:

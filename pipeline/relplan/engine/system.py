@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 FROM_MEAN_UP_TIME = Basis(
     "approximate",
-    "The system is no series of blocks, so its first outage is taken to come at the long-run rate, "
+    "The system is not a series of blocks, so its first outage is taken to come at the long-run rate, "
     "1 / mean up time.",
 )
 _NUMBERS_AT_ONCE = 4_000_000

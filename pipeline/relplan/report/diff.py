@@ -1,28 +1,20 @@
 """What a change does to inputs, design, measures and verdicts."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
+from relplan.engine.probability import Probability
 from relplan.report import formats
-from relplan.report.comparison import differences
+from relplan.report.diff_measures import NONE, Row, changed_measures
 from relplan.report.markdown import escaped, markdown_table
-from relplan.report.snapshots import Snapshot, flattened
+from relplan.report.snapshots import Settings, Snapshot, flattened, inline
 from relplan.report.verdicts import verdict_text
-from relplan.report.wording import label
-from relplan.stages.registry import find_stage, is_stage
-from relplan.stages.result import Kind, rounded
-from relplan.stages.result_keys import result_key
+from relplan.report.wording import block_text
+from relplan.scenario.block import BlockSettings
+from relplan.stages.optimize.result import BlockChoice
 
 MOST_ROWS = 100
 NO_CHANGE = "Nothing changed."
-_ABSENT = "(none)"
-_NOT_MEASURES = ("design", "methods", "notes", "missing")
-_COMPLEMENTS = ("unavailability", "unreliability", "unreliability_with_repair")
-
-Row = tuple[str, str, str, str]
-"""What changed, from what, to what, and a remark."""
 
 
 @dataclass(frozen=True)
@@ -34,14 +26,17 @@ class Changes:
 
 def changes_between(old: Snapshot, new: Snapshot) -> list[Changes]:
     """Only the parts in which something changed."""
-    measures, others = _measures(old, new)
+    measures, others = changed_measures(old, new)
     in_detail = f"{formats.count(others, 'figure')} in the analyses' details changed." if others else ""
     lacking = "" if old.inputs and new.inputs else "A results file has only the digests of its inputs."
-    inputs = [*(_changed(old.inputs, new.inputs) if old.inputs and new.inputs else ()), *_files(old, new)]
+    inputs = [
+        *(_changed_inputs(old.inputs, new.inputs) if old.inputs and new.inputs else ()),
+        *_files(old, new),
+    ]
     parts = [
         Changes("Verdicts", list(_verdicts(old, new))),
         Changes("Measures", measures, in_detail),
-        Changes("Design", list(_changed(_designs(old), _designs(new)))),
+        Changes("Design", list(_designs(old, new))),
         Changes("Inputs", inputs, lacking if inputs else ""),
     ]
     return [_capped(part) for part in parts if part.rows or part.note]
@@ -68,7 +63,7 @@ def _capped(part: Changes) -> Changes:
 def _changed(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[Row]:
     for key in {**old, **new}:
         if old.get(key) != new.get(key):
-            yield key, old.get(key, _ABSENT), new.get(key, _ABSENT), ""
+            yield key, old.get(key, NONE), new.get(key, NONE), ""
 
 
 def _files(old: Snapshot, new: Snapshot) -> Iterator[Row]:
@@ -85,9 +80,35 @@ def _files(old: Snapshot, new: Snapshot) -> Iterator[Row]:
     return _changed(digests(old), digests(new))
 
 
-def _designs(side: Snapshot) -> dict[str, str]:
-    designs = {name: result.get("design") for name, result in side.results.analyses.items()}
-    return dict(flattened(designs))
+def _changed_inputs(old: Settings, new: Settings) -> Iterator[Row]:
+    """A component, block or analysis that comes or goes takes one row."""
+    for entry in old | new:
+        if entry in old and entry in new:
+            yield from _changed(dict(flattened(old[entry], entry)), dict(flattened(new[entry], entry)))
+        else:
+            before, after = (inline(side[entry]) if entry in side else NONE for side in (old, new))
+            yield entry, before, after, ""
+
+
+def _designs(old: Snapshot, new: Snapshot) -> Iterator[Row]:
+    """What each optimize analysis chose. Of a new one, only what it would change."""
+    for name in old.results.analyses | new.results.analyses:
+        before, after = (side.results.chosen_blocks(name) for side in (old, new))
+        for block in before | after:
+            was, now = (_choice_text(side.get(block)) for side in (before, after))
+            if was != now and ((block in before and block in after) or (before | after)[block].changed):
+                yield f"{name}: {block}", was, now, ""
+
+
+def _choice_text(choice: BlockChoice | None) -> str:
+    if choice is None:
+        return NONE
+    settings = choice.model_dump(include=set(BlockSettings.model_fields))
+    settings["units"] = choice.units if len(choice.units or ()) > 1 else None
+    usual_coverage = choice.coverage == float(choice.replacement_time is None)
+    settings["coverage"] = None if usual_coverage else Probability(choice.coverage, 1 - choice.coverage)
+    settings["load_factor"] = choice.load_factor if choice.standby == "warm" else None
+    return f"{block_text(BlockSettings.model_construct(**settings))}; costs {formats.amount(choice.cost)}"
 
 
 def _verdicts(old: Snapshot, new: Snapshot) -> Iterator[Row]:
@@ -115,96 +136,7 @@ def _verdicts(old: Snapshot, new: Snapshot) -> Iterator[Row]:
         requirement = (after | before)[key][0] if now is None else now[0]
         yield (
             f"{key[0]}: {requirement}",
-            was[1] if was else _ABSENT,
-            now[1] if now else _ABSENT,
+            was[1] if was else NONE,
+            now[1] if now else NONE,
             "; ".join(remarks),
         )
-
-
-def _measures(old: Snapshot, new: Snapshot) -> tuple[list[Row], int]:
-    """Each analysis's own figures, and how many changed deeper inside."""
-    rows: list[Row] = []
-    deeper = 0
-    for name in old.results.analyses | new.results.analyses:
-        was, now = old.results.analyses.get(name, {}), new.results.analyses.get(name, {})
-        before, after = _figures(was), _figures(now)
-        changed = {path[0] for path, _, _ in differences(before, after)}
-        # Near 1 a probability changes only in its complement.
-        changed |= {key[2:] for key in changed if key in _COMPLEMENTS}
-        for key in before | after:
-            if key in changed and key not in _COMPLEMENTS:
-                shown = _shown((old, was), (new, now), key)
-                rows.append(
-                    (
-                        f"{name}: {label(key.removesuffix('.estimate'))}",
-                        *shown,
-                        _change(before.get(key), after.get(key), was, now, key),
-                    )
-                )
-        if was and now:
-            paths = (found.path for found in differences(was, now))
-            deeper += sum(
-                len(path) > 1 and path[0] not in _NOT_MEASURES and ".".join(path) not in changed
-                for path in paths
-            )
-    return rows, deeper
-
-
-def _figures(result: Mapping[str, Any]) -> dict[str, Any]:
-    figures: dict[str, Any] = {}
-    for key, value in result.items():
-        if isinstance(value, dict) and (key == "resources" or "estimate" in value):
-            figures |= {
-                f"{key}.{inner}": it
-                for inner, it in value.items()
-                if key == "resources" or inner == "estimate"
-            }
-        elif not isinstance(value, dict | list) and value is not None and key != "stage":
-            figures[key] = value
-    return figures
-
-
-def _shown(
-    old: tuple[Snapshot, Mapping[str, Any]], new: tuple[Snapshot, Mapping[str, Any]], key: str
-) -> tuple[str, str]:
-    """With as many digits as it takes to see the change."""
-    for digits in range(3, 12):
-        before, after = (_text(result, key, side.results.currency, digits) for side, result in (old, new))
-        if before != after:
-            break
-    return before, after
-
-
-def _text(result: Mapping[str, Any], key: str, currency: str | None, digits: int) -> str:
-    value = _figures(result).get(key)
-    value = math.inf if value == "Infinity" else value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return _ABSENT if value is None else str(value)
-    kind = _kind(result, key)
-    complement = result.get(kind.complement or "")
-    text = formats.of_kind(
-        value, kind.name, currency, complement if isinstance(complement, float) else None, digits
-    )
-    methods = result.get("methods")
-    return f"≈ {text}" if isinstance(methods, dict) and methods.get(key) == "approximate" else text
-
-
-def _kind(result: Mapping[str, Any], key: str) -> Kind:
-    stage = str(result.get("stage"))
-    try:
-        return result_key(find_stage(stage).result, key).kind if is_stage(stage) else Kind("number")
-    except ValueError:
-        return Kind("number")
-
-
-def _change(before: Any, after: Any, was: Mapping[str, Any], now: Mapping[str, Any], key: str) -> str:
-    """Of a probability near 1, the change in its complement is what matters."""
-    lead = ""
-    if f"un{key}" in _COMPLEMENTS:
-        before, after, lead = was.get(f"un{key}"), now.get(f"un{key}"), "risk "
-    if not (isinstance(before, float) and isinstance(after, float)) or before <= 0:
-        return ""
-    ratio = rounded(after / before)
-    if ratio >= 3 or 0 < ratio <= 1 / 3:
-        return f"{lead}{'×' if ratio > 1 else '÷'} {formats.number(max(ratio, 1 / ratio))}"
-    return f"{lead}{'+' if ratio > 1 else ''}{formats.number(100 * (ratio - 1), 2)}%"

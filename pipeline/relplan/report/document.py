@@ -172,8 +172,11 @@ def _system_sentence(design: Design) -> str:
 
 
 def _redesigns(results: Results) -> Iterator[tuple[Outcome, Design]]:
-    for outcome in results._outcomes.values():
-        if outcome.next_design and changed_blocks(outcome.design, outcome.next_design):
+    """The optimiser's choices, and any other that a later analysis takes up."""
+    taken_up = {analysis.design_from for analysis in results.scenario._analyses.values()}
+    for name, outcome in results._outcomes.items():
+        counts = outcome.analysis.stage.name == "optimize" or name in taken_up
+        if counts and outcome.next_design and changed_blocks(outcome.design, outcome.next_design):
             yield outcome, outcome.next_design
 
 

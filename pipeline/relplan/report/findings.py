@@ -1,12 +1,14 @@
 """Each analysis's answer in words. This needs no chart, so the terminal and Markdown use it too."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 from relplan.report.elements import Section, Summary
 from relplan.stages.analyses import Analysis
 from relplan.stages.registry import BUILT_IN, plugin_error
 from relplan.stages.results import Outcome, Results
+
+_NAME_THEIR_SUBJECT = ("evaluate", "field_data")
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Finding:
 
 def findings(results: Results) -> list[Finding]:
     return [
-        Finding(name, _title(analysis), _summary(results._outcomes[name]))
+        Finding(name, _title(analysis), _naming_its_design(results._outcomes[name], results))
         if name in results._outcomes
         else Finding(name, _title(analysis), Summary([results.skipped[name]]))
         for name, analysis in results.scenario._analyses.items()
@@ -44,6 +46,23 @@ def section_of(outcome: Outcome) -> Section:
 def _title(analysis: Analysis) -> str:
     title = analysis.stage.title or analysis.stage.name.replace("_", " ").capitalize()
     return title if analysis.id.casefold() == analysis.stage.name else f"{title}: {analysis.id}"
+
+
+def _naming_its_design(outcome: Outcome, results: Results) -> Summary:
+    """Beside a recommendation, a figure of today's system would pass for one of the recommended."""
+    summary, analysis = _summary(outcome), outcome.analysis
+    earlier = [other for other in results._outcomes.values() if other.position < outcome.position]
+    if analysis.stage.name in _NAME_THEIR_SUBJECT or not summary.sentences:
+        return summary
+    if analysis.design_from:
+        subject = f"the design from “{analysis.design_from}”"
+    elif any(other.next_design is not other.design for other in earlier):
+        subject = "the system as described"
+    else:
+        return summary
+    first, *rest = summary.sentences
+    first = first[0].lower() + first[1:] if analysis.stage.name in BUILT_IN else first
+    return replace(summary, sentences=[f"For {subject}, {first}", *rest])
 
 
 def _summary(outcome: Outcome) -> Summary:

@@ -78,8 +78,8 @@ def duration(hours: float | None, digits: int = 3) -> str:
     hours = rounded(hours, max(digits, 12))
     if hours == 0:
         return with_unit("0", "h")
-    if hours == HOURS_PER_YEAR:
-        return with_unit("1", "year")
+    if hours in (HOURS_PER_YEAR, HOURS_PER_YEAR / 12):
+        return with_unit("1", "year" if hours == HOURS_PER_YEAR else "month")
     for below, factor, unit in _TIME_UNITS:
         if abs(hours) < rounded(below, max(digits, 12)):
             return with_unit(number(hours * factor, digits), unit)
@@ -100,7 +100,10 @@ def amount(value: float | Decimal | None) -> str:
     """Money without its currency, for a column whose heading has it. Cents show where there are any."""
     if value is None or not 0.1 <= abs(float(value)) < 1e15:
         return number(None if value is None else float(value))
-    text = _grouped(f"{rounded(abs(float(value)), 15):.2f}".removesuffix(".00"))
+    size = rounded(abs(float(value)), 14)
+    # Fractions of a cent come from a length, which is not known that well.
+    cents = 0 if size >= 1000 and round(size, 2) != size else 2
+    text = _grouped(f"{size:.{cents}f}".removesuffix(".00"))
     return f"−{text}" if value < 0 else text
 
 
@@ -136,7 +139,7 @@ def of_kind(
         case "probability":
             return (
                 number(value, digits)
-                if value is not None and value < 1e-3
+                if value is not None and value < 1e-5
                 else percent(value, complement, digits)
             )
         case "time":

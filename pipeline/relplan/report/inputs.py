@@ -17,11 +17,12 @@ _MOST_VARIANTS = 8
 
 def input_tables(results: Results) -> list[Table]:
     design, currency = results.scenario.design, results.scenario.currency
-    found = [_settings(design, currency), _components(results, currency), _blocks(design, currency)]
+    found = [_settings(results), _components(results, currency), _blocks(design, currency)]
     return [shown for shown in found if shown.rows]
 
 
-def _settings(design: Design, currency: str | None) -> Table:
+def _settings(results: Results) -> Table:
+    design, currency = results.scenario.design, results.scenario.currency
     rows = [("Mission time", as_typed(design.mission_time))] if design.mission_time else []
     if economics := design.economics:
         rows += [
@@ -30,7 +31,15 @@ def _settings(design: Design, currency: str | None) -> Table:
         ]
         flows = (("Cost of downtime", economics.downtime_cost), ("Cost of a crew", economics.crew_cost))
         rows += [(name, _flow(flow, currency)) for name, flow in flows if flow is not None]
+    for name, options in _shared_options(results).items():
+        if offered := "; ".join(_options(options, currency)):
+            rows.append((f"Options of “{name}” for every block, unless it has its own", offered))
     return table("Settings", ["Setting", "Value"], rows, text_columns=(0, 1))
+
+
+def _shared_options(results: Results) -> dict[str, BlockOptions]:
+    stated = {name: getattr(it.options, "options", None) for name, it in results.scenario._analyses.items()}
+    return {name: options for name, options in stated.items() if isinstance(options, BlockOptions)}
 
 
 def _components(results: Results, currency: str | None) -> Table:
@@ -81,10 +90,9 @@ def _components_in_play(results: Results) -> list[tuple[str, Component]]:
         for name, block in (*other.blocks.items(), *other.unused_blocks.items()):
             for component in block.possible_components(other.components):
                 users.setdefault(id(component), (component, {}))[1][name] = None
-    for analysis in results.scenario._analyses.values():
-        if isinstance(options := getattr(analysis.options, "options", None), BlockOptions):
-            for component in options.offered(design.components):
-                users.setdefault(id(component), (component, {}))[1][analysis.id] = None
+    for name, options in _shared_options(results).items():
+        for component in options.offered(design.components):
+            users.setdefault(id(component), (component, {}))[1][name] = None
     stated = set(map(id, design.components.values()))
     return [
         (
@@ -109,9 +117,9 @@ def _other_figures(component: Component, currency: str | None) -> Iterator[str]:
 def _flow(flow: float, currency: str | None) -> str:
     """As typed, with the currency where that was left out."""
     unit = currency or formats.NO_CURRENCY
-    return re.sub(r"^([\d.,' ]*\d) *(?=/|per )", lambda found: f"{found[1]} {unit} ", as_typed(flow)).replace(
-        " /", "/"
-    )
+    return re.sub(
+        r"^([\d.,'\s]*\d)\s*(?=/|per )", lambda found: f"{found[1]} {unit} ", as_typed(flow)
+    ).replace(" /", "/")
 
 
 def _blocks(design: Design, currency: str | None) -> Table:
@@ -147,7 +155,9 @@ def _options(options: BlockOptions, currency: str | None) -> Iterator[str]:
     if options.component:
         names = (ref if isinstance(ref, str) else "one written in place" for ref in options.component)
         yield listed(names, last="or") + (", mixed" if options.mix else "")
-    if spares := options.spares:
+    if (spares := options.spares) and spares.min == spares.max:
+        yield formats.count(spares.min, "spare") if spares.min else "no spares"
+    elif spares:
         yield f"{spares.min} or more spares" if spares.max is None else f"{spares.min} to {spares.max} spares"
     if options.standby:
         yield f"{listed(options.standby, last='or')} standby"

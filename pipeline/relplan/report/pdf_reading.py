@@ -25,7 +25,16 @@ class UnreadablePdfError(Exception):
 def pdf_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
-            raise InputError([Problem("There is no such file.", str(path))])
+            raise InputError(
+                [
+                    Problem(
+                        "This is a folder. Name its report.pdf."
+                        if path.is_dir()
+                        else "There is no such file.",
+                        str(path),
+                    )
+                ]
+            )
         if path.stat().st_size > MOST_BYTES:
             raise InputError([Problem(f"The file is past the limit of {MOST_BYTES // 10**6} MB.", str(path))])
         return path.read_bytes()
@@ -69,6 +78,17 @@ class Pdf:
         with _parsing():
             kinds = (str(it.get_object()["/Subtype"]) for it in self._reader.pages[page].annotations or ())
             return sorted({kind.lstrip("/") for kind in kinds} - {"Link"})
+
+    def headings(self) -> list[str]:
+        """The title and the bookmarks, which a reader shows beside the pages."""
+
+        def titles(outline: Any) -> Iterator[str]:
+            for entry in outline:
+                yield from titles(entry) if isinstance(entry, list) else [str(entry.title)]
+
+        with _parsing():
+            metadata = self._reader.metadata
+            return [str(metadata and metadata.title), *titles(self._reader.outline)]
 
     def features(self) -> set[str]:
         """Parts of the document beyond its pages, such as a form or a script."""

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError, model_validator
 
 from relplan.errors import InputError, Problem
 from relplan.report.manifest import MANIFEST, Manifest
@@ -14,11 +14,16 @@ from relplan.scenario.files import Files, UnreadableError, files_in_memory, file
 from relplan.scenario.git_files import files_at_revision
 from relplan.scenario.writing import written_structure
 from relplan.stages.analyses import Scenario, read_scenario
+from relplan.stages.optimize.result import BlockChoice
 from relplan.stages.requirements import Verdict
 from relplan.stages.results import RESULTS_FORMAT
 from relplan.stages.runner import run_scenario
 
 _MOST_BYTES = 200_000_000
+_BY_NAME = ("components", "blocks", "analyses")
+
+Settings = dict[str, Any]
+"""Each top-level key, and each component, block and analysis, as written."""
 
 
 class _Origin(BaseModel):
@@ -35,13 +40,24 @@ class StoredResults(BaseModel):
     requirements: list[Verdict]
     analyses: dict[str, dict[str, Any]]
 
+    @model_validator(mode="after")
+    def _designs_are_sound(self) -> Self:
+        for name in self.analyses:
+            self.chosen_blocks(name)
+        return self
+
+    def chosen_blocks(self, analysis: str) -> dict[str, BlockChoice]:
+        result = self.analyses.get(analysis, {})
+        design = result.get("design") if result.get("stage") == "optimize" else None
+        return TypeAdapter(dict[str, BlockChoice]).validate_python(design or {}, extra="ignore")
+
 
 @dataclass(frozen=True)
 class Snapshot:
     name: str
     results: StoredResults
-    inputs: dict[str, str] | None
-    """Each setting by its dotted key; None for a results file, which has only the inputs' digests."""
+    inputs: Settings | None
+    """None for a results file, which has only the inputs' digests."""
 
 
 def snapshot_of(side: str, allow_read: Iterable[Path]) -> Snapshot:
@@ -93,10 +109,10 @@ def _stored(content: bytes, side: str) -> StoredResults:
         raise InputError([Problem("This is not a results file that relplan wrote.", side)]) from None
 
 
-def _settings(scenario: Scenario) -> dict[str, str]:
+def _settings(scenario: Scenario) -> Settings:
     settings, design = scenario._system.settings, scenario.design
     own = {"components", "blocks", "system", "analyses", "relplan"}
-    content = {
+    content: Settings = {
         **settings.model_dump(mode="json", exclude=own, exclude_unset=True),
         "components": {name: component.as_written() for name, component in design.components.items()},
         "blocks": {
@@ -116,7 +132,8 @@ def _settings(scenario: Scenario) -> dict[str, str]:
             for name, analysis in scenario._analyses.items()
         },
     }
-    return dict(flattened(content))
+    named = {f"{key}.{name}": entry for key in _BY_NAME for name, entry in content.pop(key).items()}
+    return {key: value for key, value in (content | named).items() if value is not None}
 
 
 def flattened(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -127,15 +144,19 @@ def flattened(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
     elif isinstance(value, list) and any(isinstance(item, dict) and "between" in item for item in value):
         by_ends: dict[str, list[str]] = {}
         for link in value:
-            by_ends.setdefault("-".join(link["between"]), []).append(_inline(link.get("via", "never fails")))
+            by_ends.setdefault("-".join(link["between"]), []).append(inline(link.get("via", "never fails")))
         yield from ((f"{key}.{ends}", "; ".join(carriers)) for ends, carriers in by_ends.items())
     elif isinstance(value, list) and '"network":' in json.dumps(value):
         yield from flattened({str(index): item for index, item in enumerate(value)}, key)
     elif value is not None:
-        yield key, _inline(value)
+        yield key, inline(value)
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_inline(inner)}" for key, inner in value.items()) + "}"
-    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else str(value)
+        return (
+            "{"
+            + ", ".join(f"{key}: {inline(inner)}" for key, inner in value.items() if inner not in (None, {}))
+            + "}"
+        )
+    return f"[{', '.join(map(inline, value))}]" if isinstance(value, list) else str(value)

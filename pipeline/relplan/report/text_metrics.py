@@ -39,7 +39,7 @@ def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
 
 def wrapped(text: str, width: float, size: float, max_lines: int, bold: bool = False) -> list[str]:
     """Breaks after spaces, hyphens and slashes, or else within a word. The last line is shortened."""
-    rest = " ".join(text.split())
+    rest = re.sub(r"[^\S\u00a0\u202f]+", " ", text).strip()
     lines: list[str] = []
     while rest and len(lines) < max_lines - 1:
         line = ""

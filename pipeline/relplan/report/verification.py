@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from relplan.report.pdf_reading import Pdf
 
 _MOST_DIFFERENCES = 20
+_DRAW_NOTHING = ("numpy", "scipy", "pydantic", "PyYAML", "openpyxl", "Jinja2")
+"""Given the same results, another version of these is no reason for another drawing."""
 
 
 @dataclass(frozen=True)
@@ -110,12 +112,12 @@ def _rebuild(
             "The report as built is whole inside the file, and something was added, such as a signature.",
         )
     faults, redrawn = _page_faults(pdf, type(pdf)(rebuilt))
-    if redrawn and not found.other_versions:
+    if redrawn and all(line.partition(" ")[0] in _DRAW_NOTHING for line in found.other_versions):
         faults += [f"Page {page} has the same text, but is drawn differently." for page in redrawn]
     elif redrawn:
         notes += (
-            f"Only the text could be compared on pages {listed(redrawn, most=30)}. "
-            "Install the recorded versions to compare their charts too.",
+            f"Pages {listed(redrawn, most=30)} are drawn differently. Other versions can do that, but so can "
+            "an altered chart or a covered line. Install the recorded versions to rule that out.",
         )
     return replace(
         found, status="differs" if faults else "equivalent", differences=_capped(iter(faults)), notes=notes
@@ -188,6 +190,8 @@ def _page_faults(given: "Pdf", rebuilt: "Pdf") -> tuple[list[str], list[int]]:
     faults = [f"The PDF has gained a part: {name}." for name in sorted(given.features() - rebuilt.features())]
     if dict(given.attachments()) != dict(rebuilt.attachments()):
         faults.append(f"{MANIFEST} is not the one that the inputs give.")
+    if given.headings() != rebuilt.headings():
+        faults.append("The PDF's title or bookmarks were changed.")
     if given.page_count != rebuilt.page_count:
         faults.append(f"The report has {given.page_count} pages, and the rebuilt one {rebuilt.page_count}.")
     redrawn = []

@@ -14,7 +14,7 @@ LABELS = {
     "unavailability": "Unavailability",
     "downtime_per_year": "Downtime",
     "failure_frequency": "Outages",
-    "mean_up_time": "Mean time between outages",
+    "mean_up_time": "Mean up time",
     "mean_down_time": "Mean length of an outage",
     "reliability_with_repair": "Reliability with repair",
     "unreliability_with_repair": "Chance of an outage, with repair",
@@ -26,6 +26,8 @@ LABELS = {
     "mtbf_lower": "Lower bound of MTBF",
     "mtbf_upper": "Upper bound of MTBF",
     "mttr": "MTTR",
+    "sla": "SLA",
+    "system_tests": "Test runs",
     "sla_breach_probability": "Chance of breaking the SLA",
 }
 
@@ -43,11 +45,11 @@ def label(key: str) -> str:
 
 
 def units_text(block: BlockSettings) -> str:
-    """2 + 1 × psu"""
+    """2+1 × psu"""
     if block.units is not None:
         mixed = " + ".join(f"{count} × {name}" for name, count in block.units.items() if count)
         return f"{mixed}, {block.needed} needed"
-    counts = f"{block.needed} + {block.spares}" if block.spares else str(block.needed)
+    counts = f"{block.needed}+{block.spares}" if block.spares else str(block.needed)
     if isinstance(block.component, str):
         return f"{counts} × {block.component}"
     return f"{counts} unit{'' if block.size == 1 else 's'}"
@@ -87,7 +89,8 @@ def same_block(first: BlockSettings, second: BlockSettings, components: Mapping[
 
 def as_typed(quantity: float) -> str:
     """Inputs are shown as the scenario has them. One that an analysis set is a time."""
-    return getattr(quantity, "text", None) or formats.duration(quantity, 6)
+    text: str | None = getattr(quantity, "text", None)
+    return text.replace(" ", "\u00a0", 1) if text else formats.with_unit(formats.number(quantity, 5), "h")
 
 
 def failure_text(component: Component) -> str:

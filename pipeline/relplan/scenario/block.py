@@ -44,6 +44,14 @@ def _refuse_count(value: Any) -> Any:
     return value
 
 
+def _refuse_total(value: Any) -> Any:
+    if isinstance(value, str):
+        raise ValueError(
+            "units mixes components, as in {a: 2, b: 1}. Count like units with needed and spares."
+        )
+    return value
+
+
 def _crews(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
     return None if isinstance(value, str) and value.casefold() == "unlimited" else handler(value)
 
@@ -76,7 +84,7 @@ class BlockSettings(Options):
     """How many units must work."""
     spares: UnitCount = 0
     """Units beyond those needed, installed and running unless standby says otherwise."""
-    units: dict[ComponentName, UnitCount] | None = None
+    units: Annotated[dict[ComponentName, UnitCount], BeforeValidator(_refuse_total)] | None = None
     """In place of component and spares: mixed hot units, as a count for each component."""
     standby: Standby = "hot"
     """How spares wait. Shelf stock is cold, with a replacement_time."""

@@ -22,6 +22,15 @@ _KEYS = {key: (key,) for key in Component.model_fields if key not in ("life", "r
     for joint in "_."
     for key in Law.model_fields
 }
+_LOOKS_LIKE = {
+    "cost": "price|capex|цена|ціна|стоимость|вартість",
+    "upkeep": "opex|rent",
+    "failure_rate": "fit|fits|fpmh|afr|lambda|λ",
+    "mttr": "repair_time|time_to_repair|mdt",
+}
+_IDENTIFIER = re.compile(
+    r"(.+_)?(no\.?|nr\.?|id|code|sku|ean|p/?n|#|№)|(part|item|serial|order)_number|артикул"
+)
 _TOTALS = {"total", "totals", "sum", "grand total", "итого", "всего", "разом", "усього"}
 _BLANKS = {"", "-", "–", "—"}
 
@@ -129,12 +138,12 @@ def _key_path(table: Table, rows: list[Row], index: int, reading: Reading) -> tu
     column = table.columns[index]
     if column.name in _KEYS:
         return _KEYS[column.name]
+    if _IDENTIFIER.fullmatch(column.name):
+        return ()
     filled = [row.cells[index] for row in rows if row.cells[index] not in _BLANKS]
     numbers = sum(re.fullmatch(r"[-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?", cell) is not None for cell in filled)
     is_resource = bool(column.name) and numbers > 0 and 2 * numbers >= len(filled)
-    meant = closest(column.name, _KEYS, cutoff=0.74) or next(
-        (key for key in _KEYS if f"_{key}_" in f"_{column.name}_"), None
-    )
+    meant = _key_meant(column.name)
     if filled and (meant or (not is_resource and any(cell[0].isdigit() for cell in filled))):
         fate = (
             "is read as a resource"
@@ -144,6 +153,16 @@ def _key_path(table: Table, rows: list[Row], index: int, reading: Reading) -> tu
         hint = f" Did you mean {quoted(meant)}?" if meant else ""
         reading.warnings.append(table.problem(f"This column {fate}.{hint}", table.header_line, index))
     return ("resources", column.name) if is_resource else ()
+
+
+def _key_meant(heading: str) -> str | None:
+    alike = (key for key, words in _LOOKS_LIKE.items() if re.search(f"_({words})_", f"_{heading}_"))
+    within = (key for key in _KEYS if f"_{key}_" in f"_{heading}_")
+    return (
+        next(alike, None)
+        or closest(heading, [key for key in _KEYS if key != "per"], cutoff=0.74)
+        or next(within, None)
+    )
 
 
 def _row_settings(table: Table, row: Row, paths: dict[int, tuple[str, ...]]) -> LocatedMapping:

@@ -9,6 +9,10 @@ from relplan.scenario.component import Component
 _NEED_SPARES = ("common_cause", "standby", "load_factor", "switchover")
 
 
+def too_large_a_share(share: float) -> str:
+    return f'This is read as {100 * share:g}%. For {share:g} per cent, write "{share:g}%".'
+
+
 def component_cautions(component: Component, length: float | None = None) -> Iterator[Fault]:
     unit = component.to_unit(length or component.per, None)
     if unit.life and unit.repair and unit.repair.mean > unit.life.mean:
@@ -23,6 +27,13 @@ def component_cautions(component: Component, length: float | None = None) -> Ite
             yield key, f"This {key} is below 5%. Did you mean {opposite}?"
 
 
+def _may_get_spares(block: Block, may_vary: bool) -> bool:
+    options = block.options
+    if options and any(it.model_fields_set & {"spares", "units"} for it in options.variants or ()):
+        return True
+    return options.spares.max != 0 if options and options.spares else may_vary
+
+
 def block_cautions(block: Block, components: Mapping[str, Component], may_vary: bool) -> Iterator[Fault]:
     """`may_vary` says that an analysis tries other counts of spares, for which a setting may matter."""
     if isinstance(block.component, Component):
@@ -30,13 +41,15 @@ def block_cautions(block: Block, components: Mapping[str, Component], may_vary: 
             yield f"component.{key}", message
     if block.length is not None and not any(part.per for part in block.possible_components(components)):
         yield "length", "The length has no effect, since the component is not stated per length."
-    if block.size == block.needed and not may_vary and block.options is None:
+    if block.size == block.needed and not _may_get_spares(block, may_vary):
         for key in _NEED_SPARES:
             if (
                 key in block.model_fields_set
                 and getattr(block, key) != BlockSettings.model_fields[key].default
             ):
                 yield key, f"{key} has no effect in a block without spares."
+    if block.common_cause >= 0.5:
+        yield "common_cause", too_large_a_share(block.common_cause)
     if block.replacement_time is not None and block.takeover_coverage == 1:
         yield "replacement_time", "replacement_time has no effect at coverage 1."
     if block.switchover and block.takeover_coverage == 0:

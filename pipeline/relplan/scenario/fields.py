@@ -133,7 +133,11 @@ def _defined(kind: str) -> Callable[[Any, ValidationInfo], str]:
         name, reading = read_name(value), info.context
         known = getattr(reading, f"{kind}_names", None)
         if isinstance(reading, Reading) and known is not None and name not in known:
-            raise ValueError(f"There is no {kind} {quoted(name)}.{reading.suggestion(name, known)}")
+            if kind == "block" and name in (reading.component_names or ()):
+                advice = f" It is a component. Add a block for it, as in {name}: {{component: {name}}}."
+            else:
+                advice = reading.suggestion(name, known)
+            raise ValueError(f"There is no {kind} {quoted(name)}.{advice}")
         return name
 
     return check

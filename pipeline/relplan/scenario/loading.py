@@ -9,7 +9,7 @@ from relplan.errors import InputError, Problem
 from relplan.scenario import limits
 from relplan.scenario.assembly import Assembly
 from relplan.scenario.catalogue import Includes
-from relplan.scenario.cautions import block_cautions, component_cautions
+from relplan.scenario.cautions import block_cautions, component_cautions, too_large_a_share
 from relplan.scenario.decoding import check_encoding
 from relplan.scenario.design import Design
 from relplan.scenario.files import UnreadableError
@@ -52,6 +52,10 @@ def read_top(reading: Reading) -> Locator:
         content = reading.files.read(name, limits.YAML_BYTES)
     except UnreadableError as error:
         raise InputError([Problem(f"The file {error}", name)]) from None
+    if content.startswith((b"PK\x03\x04", b"%PDF-")):
+        raise InputError(
+            [Problem("This is no scenario. One is a YAML file; `relplan new` writes a start.", name)]
+        )
     if stated := _ENCODING_LINE.search(content):
         reading.encoding = _valid_encoding(stated[1].decode())
     top = Locator(name, read_yaml(reading.decode(content, name), name, reading.problems))
@@ -103,6 +107,9 @@ def _check(system: System, reading: Reading, spares_may_vary: bool) -> None:
         reading.warnings += [
             places.components[name].problem(text, key) for key, text in component_cautions(component)
         ]
+    if design.economics and design.economics.discount_rate >= 0.5:
+        caution = too_large_a_share(design.economics.discount_rate)
+        reading.warnings.append(places.top.problem(caution, "economics", "discount_rate"))
     said: set[tuple[str, str]] = set()
     for name, block in (*design.blocks.items(), *design.unused_blocks.items()):
         for found, faults in (

@@ -21,14 +21,7 @@ def network_cautions(graph: Graph, elements: Sequence[Element], nodes_fail: bool
         yield f"These links end where they start, and so add cost but no route: {listed(loops)}."
     if idle := [link.name for link in links if link.via is not None and link.length is not None]:
         yield f"The length of {listed(idle)} has no effect beside via. Give it to the block."
-    written = Counter(link.ends for link in links if link.via is None and link.ends[0] != link.ends[1])
-    if len(written) > 2 and all(
-        written[second, first] == count for (first, second), count in written.items()
-    ):
-        yield (
-            "Every link is listed in both directions. Links are two-way, so each pair counts as two "
-            "separate cables. If it is one, list it once."
-        )
+    yield from _repeated_links(graph)
     yield from _unset_positions(graph)
     yield from _near_names(graph)
 
@@ -48,6 +41,18 @@ def cut_off_terminals(network: Network, names: Sequence[str]) -> str | None:
         return None
     start = quoted(names[network.terminals[0]])
     return f"No route leads from {start} to {listed(apart)}, so this network can never work."
+
+
+def _repeated_links(graph: Graph) -> Iterator[str]:
+    """A row that is there twice would pass for a second route."""
+    own = [link for link in graph.links if link.via is None and link.ends[0] != link.ends[1]]
+    alike = Counter((frozenset(link.ends), link.length, repr(link.component)) for link in own)
+    names = {frozenset(link.ends): link.name for link in reversed(own)}
+    if repeated := [names[ends] for (ends, _, _), count in alike.items() if count > 1]:
+        yield (
+            f"These links are listed more than once, alike or in both directions: {listed(repeated)}. "
+            "Each listing counts as a two-way cable that fails independently. If it is one, list it once."
+        )
 
 
 def _unset_positions(graph: Graph) -> Iterator[str]:

@@ -11,18 +11,24 @@ COULD_BE_THOUSANDS = re.compile(r"^[€$£]?[1-9]\d{0,2}\.\d{3}(?![\deE])")
 
 _PLAIN = re.compile(r"([0-9]{1,40}(?:\.[0-9]{1,40})?)(?: (/?[A-Za-z]{1,10}))?")
 _LEADING_NUMBER = re.compile(
-    r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’_ ](?=[0-9])(?!1 ?/))*\.?)"
+    r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’_](?=[0-9])| (?=[0-9])(?!1 ?/))*\.?)"
     r"(?:(?:[eE]|\s*[x×*·]\s*10\s*(?:\^|\*\*|(?=-)))(?P<exponent>[-+]?[0-9]{1,3})(?![0-9]))?"
 )
 _GROUPED = re.compile(r"[0-9]{1,3}(?:([ '’_,])[0-9]{3})(?:\1[0-9]{3})*")
+_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LONGEST = 200
+
+
+def plain_signs(text: str) -> str:
+    """Unicode's own folding would make 106 of 10⁶."""
+    return unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text)).replace("−", "-")
 
 
 def split_number(text: str) -> tuple[Decimal, str]:
     """The number that the text starts with, and the rest. Raises ValueError with the cause."""
     if plain := _PLAIN.fullmatch(text):
         return Decimal(plain[1]), plain[2] or ""
-    tidy = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    tidy = re.sub(r"^10 ?\^", "1*10^", plain_signs(text).strip())
     if not tidy:
         raise ValueError("The value is empty. Fill it in, or leave the key out.")
     match = _LEADING_NUMBER.match(tidy) if len(tidy) <= _LONGEST else None

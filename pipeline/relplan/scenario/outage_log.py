@@ -21,7 +21,7 @@ from relplan.scenario.reading import Reading
 from relplan.scenario.tables import Row, Table, read_table
 
 _MOST_PROBLEMS = 50
-_HEADINGS = 'For other headings, give the analysis columns: {unit: "Site", start: "Raised", end: "Fixed"}.'
+_HEADINGS = 'Name your own headings in the analysis, as in columns: {unit: "Site", start: "Raised"}.'
 _WORDS = {
     "failure": (
         "failure,failures,failed,fault,incident,unplanned,unscheduled,breakdown,"

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,13 +14,16 @@ from relplan.errors import InputError, Problem
 from relplan.scenario import limits
 from relplan.scenario.hints import listed, quoted
 from relplan.scenario.located import DoubtfulText, Locator, format_key
-from relplan.scenario.numbers import COULD_BE_THOUSANDS
+from relplan.scenario.numbers import COULD_BE_THOUSANDS, plain_signs, plain_text, read_number
 from relplan.scenario.quantities import is_unit
 from relplan.scenario.reading import Reading
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 _UNIT_IN_HEADER = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
+_SCALED_UNIT = re.compile(
+    r"[x×*']? ?(?:(?:10\^|10(?=-)|1e)(?P<power>[-+]?\d{1,2})|(?P<factor>\d+(?:[ ,]000)*)) ?(?P<unit>\D*)"
+)
 _MOST_PROBLEMS = 100
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _END = "\n\ufeff"
@@ -67,7 +71,7 @@ class Table:
         """A cell that holds a number, with the header's unit unless it has its own."""
         text, unit = _narrow(row.cells[index]), self.columns[index].unit
         if with_unit and unit and re.fullmatch(r"[-+]?[\d.,' ]+(?:[eE][-+]?\d+)?", text):
-            text = f"{text} {unit}"
+            text = _with_heading_unit(text, unit)
         if self.from_workbook or not COULD_BE_THOUSANDS.search(text):
             return text
         doubtful = DoubtfulText(text)
@@ -110,7 +114,9 @@ def read_table(
     text = reading.decode(data, name)
     if text.count("\n") > limits.TABLE_ROWS:
         raise InputError([Problem(f"The table is past the limit of {limits.TABLE_ROWS:,} rows.", name)])
-    separator = max(_SEPARATORS, key=lambda separator: _header_width(finder, text, separator))
+    separator = max(
+        _SEPARATORS, key=lambda mark: (_header_width(finder, text, mark), text.count(mark, 0, 2000))
+    )
     return finder.table(list(_csv_rows(text, separator, name)), separator)
 
 
@@ -171,9 +177,9 @@ class _HeaderFinder:
     def table(self, rows: list[Row], separator: str = "") -> Table:
         found = self.find(rows)
         if found is None:
-            wanted = listed(map(quoted, self.required))
-            cause = f"No header row with {wanted} was found. {self.advice}".strip()
-            raise InputError([Problem(cause if rows else "The table is empty.", self.file, 1)])
+            raise InputError(
+                [self._no_header(rows) if rows else Problem("The table is empty.", self.file, 1)]
+            )
         position, columns = found
         header, body = rows[position], rows[position + 1 :]
         if len(columns) > limits.TABLE_COLUMNS:
@@ -192,6 +198,20 @@ class _HeaderFinder:
         if problems:
             raise InputError(problems)
         return Table(self.file, header.line, tuple(columns), body)
+
+    def _no_header(self, rows: list[Row]) -> Problem:
+        def lacking(row: Row) -> list[str]:
+            present = {column.name for column in self._columns(row.cells[: limits.TABLE_COLUMNS])}
+            return [name for name in self.required if name not in present]
+
+        likeliest = min(rows[:_HEADER_WITHIN_ROWS], key=lambda row: (len(lacking(row)), len(row.cells) < 2))
+        wanted, seen = (
+            listed(map(quoted, lacking(likeliest))),
+            listed(map(quoted, filter(None, likeliest.cells))),
+        )
+        advice = self.advice or "Rename its headings."
+        cause = f"No header row with {wanted} was found. This row has {seen}. {advice}"
+        return Problem(cause, self.file, likeliest.line)
 
     def _fit_rows(self, rows: list[Row], columns: list[Column], separator: str) -> Iterator[Problem]:
         width = len(columns)
@@ -215,6 +235,20 @@ class _HeaderFinder:
                 columns[index] = replace(column, name=meaning)
                 taken.add(meaning)
         return columns
+
+
+def _with_heading_unit(cell: str, unit: str) -> str:
+    """A heading may scale its column, as in "1000 h" or "10^-6 /h"."""
+    scaled = _SCALED_UNIT.fullmatch(plain_signs(unit))
+    if scaled is None or unit.replace(" ", "").startswith("1/"):
+        return f"{cell} {unit}"
+    digits = re.sub(r"\D", "", scaled["factor"] or "")
+    factor = Decimal(digits if digits.strip("0") else f"1{digits}e{scaled['power'] or 0}")
+    try:
+        return f"{plain_text(read_number(cell) * factor)} {scaled['unit']}".strip()
+    except ValueError:
+        # The model reports the cell's own fault, at its place.
+        return f"{cell} {scaled['unit']}"
 
 
 def _narrow(text: str) -> str:

@@ -1,6 +1,6 @@
 """A scenario with its analyses checked against their stages."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,11 +17,10 @@ from relplan.scenario.located import Locator, find_key, format_key
 from relplan.scenario.reading import Reading
 from relplan.stages.interface import AnyStage
 from relplan.stages.registry import COMMON_KEYS, find_stage, is_stage, stage_names
-from relplan.stages.requirements import Bounds, bounds_model
+from relplan.stages.requirements import Bounds, bounds_model, wrong_way_round
 from relplan.stages.result_keys import ResultKey, result_key
 
 _SPELLINGS = {"optimise": "optimize"}
-_VARY_SPARES = ("optimize", "spare_economics")
 
 
 class CommonKeys(Options):
@@ -93,8 +92,7 @@ def read_scenario(files: Files) -> Scenario:
         raise reading.error() from None
     written = find_key(top.data, "analyses") or {"evaluate": ""}
     entries = written if isinstance(written, dict) else {}
-    stages = [_stage_name(find_key(data, "stage") or name) for name, data in entries.items()]
-    system = read_system(reading, top, spares_may_vary=any(stage in _VARY_SPARES for stage in stages))
+    system = read_system(reading, top, spares_may_vary=any(map(_varies_spares, entries, entries.values())))
     if system is None and find_key(top.data, "system"):
         # Links and nodes have blocks of their own, whose names are not known yet.
         reading.block_names = None
@@ -105,7 +103,26 @@ def read_scenario(files: Files) -> Scenario:
             analyses[name] = analysis
     if system is None or reading.problems:
         raise reading.error()
+    reading.warnings += _updates_unused(list(analyses.values()))
     return Scenario(system, analyses, reading)
+
+
+def _updates_unused(analyses: list[Analysis]) -> Iterator[Problem]:
+    sources = {analysis.design_from for analysis in analyses}
+    for analysis in analyses[:-1]:
+        if (
+            analysis.stage.name == "field_data"
+            and analysis.options.as_written().get("updates")
+            and analysis.id not in sources
+        ):
+            advice = f'No later analysis uses the measured figures. Give it "design: {analysis.id}".'
+            yield analysis.locator.problem(advice, "updates")
+
+
+def _varies_spares(name: str, data: object) -> bool:
+    options = find_key(data, "options")
+    is_study = _stage_name(find_key(data, "stage") or name) == "spare_economics"
+    return is_study or any(find_key(options, key) is not None for key in ("spares", "variants"))
 
 
 def _stage_name(written: object) -> str:
@@ -170,4 +187,8 @@ def _read_requirement(
         )
         return None
     bounds = reading.validate(bounds_model(key.kind.name), data, locator)
-    return None if bounds is None else Requirement(key, bounds, locator)
+    if bounds is None:
+        return None
+    if caution := wrong_way_round(key, bounds):
+        reading.warnings.append(locator.problem(caution, at_key=True))
+    return Requirement(key, bounds, locator)

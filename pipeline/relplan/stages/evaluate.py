@@ -77,7 +77,7 @@ class Evaluation(SystemMeasures):
     cut_sets_complete: bool
     """True if there are no others."""
     single_points_of_failure: list[str]
-    """Every block that is a cut set by itself."""
+    """Every block that is a cut set by itself, with or without spares of its own."""
 
 
 def evaluate(options: EvaluateOptions, context: Context) -> Evaluation:
@@ -87,7 +87,9 @@ def evaluate(options: EvaluateOptions, context: Context) -> Evaluation:
     model = system_model(design)
     with naming_blocks(design, context):
         measures = measure_system(design, model, context)
-        return _with_blocks(design, model, measures, options.cut_sets)
+        result = _with_blocks(design, model, measures, options.cut_sets)
+    _warn_of_lost_measure(result, context)
+    return result
 
 
 def _design(options: EvaluateOptions, context: Context) -> Design:
@@ -116,6 +118,17 @@ def _warn_of_gaps(design: Design, context: Context) -> None:
     if unpriced and design.cost:
         names = listed(map(quoted, unpriced), most=4)
         context.warn_of_block(unpriced[0], f"No cost is stated for {names}. It counts as nothing.")
+
+
+def _warn_of_lost_measure(result: Evaluation, context: Context) -> None:
+    """One block without data takes the figure from the whole system."""
+    for key in ("availability", "reliability"):
+        if getattr(result, key) is not None:
+            return
+        lacking = [name for name, block in result.blocks.items() if getattr(block, key) is None]
+        if len(lacking) < len(result.blocks):
+            context.warn_of_block(lacking[0], f"The system's {key} cannot be computed. {result.missing[key]}")
+            return
 
 
 def _with_blocks(

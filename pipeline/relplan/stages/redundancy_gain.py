@@ -138,7 +138,7 @@ def _inputs(options: RedundancyGainOptions, context: Context) -> tuple[str, Bloc
     if left_out := settings_left_out(spec):
         context.warn(
             f"The five systems leave out the {listed(left_out)} of {quoted(name)}, and so gain more than it "
-            "does. Its own gain is given beside them, under as_specified.",
+            "does. Its own gain is given beside them.",
             "block",
         )
     return name, spec, repair_times

@@ -18,6 +18,17 @@ from relplan.stages.result_keys import ResultKey
 
 T = TypeVar("T")
 
+_MORE_IS_BETTER = {"availability", "reliability", "reliability_with_repair", "mttf", "mtbf", "mean_up_time"}
+_LESS_IS_BETTER = {
+    "unavailability",
+    "unreliability",
+    "downtime_per_year",
+    "failure_frequency",
+    "sla_breach_probability",
+    "cost",
+    "total_cost",
+}
+
 
 def _drop_per_year(value: Any) -> Any:
     if not isinstance(value, str) or isinstance(value, DoubtfulText):
@@ -59,6 +70,16 @@ def bounds_model(kind: KindName) -> type[Bounds]:
         "money flow": fields.MoneyFlow,
     }
     return Range[types[kind]]  # type: ignore[valid-type]
+
+
+def wrong_way_round(key: ResultKey, bounds: Bounds) -> str | None:
+    """A gate that the worst design would pass."""
+    figure = key.path[-2] if key.path[-1] in Interval.model_fields and len(key.path) > 1 else key.path[-1]
+    if figure in _MORE_IS_BETTER and bounds.min is None:
+        return f"With max alone, any worse {figure} passes. Did you mean min?"
+    if figure in _LESS_IS_BETTER and bounds.max is None:
+        return f"With min alone, any worse {figure} passes. Did you mean max?"
+    return None
 
 
 class Verdict(Record):

@@ -20,7 +20,7 @@ from relplan.stages.requirements import Verdict, concluded, judge, unjudged
 from relplan.stages.result import Result
 from relplan.stages.result_keys import result_key
 from relplan.stages.results import Outcome, Results
-from relplan.stages.system_measures import caution_without_repair
+from relplan.stages.system_measures import SystemMeasures, caution_unstated, caution_without_repair
 
 ProgressOf = Callable[[str, float], None]
 """Receives an analysis's id, and the share of its work that is done."""
@@ -164,6 +164,9 @@ class _Run:
                 self.reading.problems.append(requirement.locator.problem(str(error), at_key=True))
             if key.path[-1] in ("reliability", "unreliability"):
                 caution_without_repair(context, *requirement.locator.path[-2:])
+            if isinstance(result, SystemMeasures) and key.path[0] in ("cost", "total_cost", "resources"):
+                amount = key.path[-1].removeprefix("total_") if len(key.path) == 1 else key.path[-1]
+                caution_unstated(context, effects.design, amount, *requirement.locator.path[-2:])
 
     def _keep_file(self, name: str, text: Text) -> None:
         """An id is the user's own text, and must not lead out of the folder or onto another file."""

@@ -155,6 +155,7 @@ def spare_economics(options: SpareEconomicsOptions, context: Context) -> SpareEc
             f"The best count, {best.spares}, is only the end of the range. {beyond} spares may earn more.",
             "spares",
         )
+    _warn_of_costs_left_out(name, best.spares - spec.spares, options, context)
     context.hand_on(_design_with(context.design, name, best.spares))
     return SpareEconomics(
         block=name,
@@ -191,6 +192,21 @@ def _inputs(options: SpareEconomicsOptions, context: Context) -> tuple[str, Bloc
             "block",
         )
     return name, spec
+
+
+def _warn_of_costs_left_out(name: str, added: int, options: SpareEconomicsOptions, context: Context) -> None:
+    design = context.design
+    ((_, component, _),) = design.block_named(name).parts(design.components)
+    if added > 0 and (component.cost or component.upkeep) and not options.costs.standby:
+        context.warn(
+            "Profit leaves out the price and upkeep of the added spares. State them in costs.standby.",
+            "costs",
+        )
+    if added < 0 and design.economics and design.economics.downtime_cost and name in design.blocks:
+        context.warn(
+            "Fewer spares mean more downtime, and profit leaves out the downtime_cost. "
+            'To weigh it, use optimize with "minimize: total_cost".'
+        )
 
 
 def _solved(spec: BlockSpec, spares: int) -> Occupancy:

@@ -9,6 +9,7 @@ from pydantic import Field
 from relplan.engine.basis import Basis, Missing
 from relplan.engine.block import Duration, Estimate, SteadyState
 from relplan.engine.system import NO_FREQUENCY, BlockLimitError, Lacking, SystemModel, mean_up_time
+from relplan.scenario.component import Component
 from relplan.scenario.design import Design
 from relplan.scenario.hints import listed, quoted
 from relplan.scenario.quantities import HOURS_PER_YEAR
@@ -135,6 +136,23 @@ def caution_without_repair(context: Context, *keys: str | int) -> None:
             "For the chance of no outage while units are repaired, use reliability_with_repair.",
             *keys,
         )
+
+
+def caution_unstated(context: Context, design: Design, amount: str, *keys: str | int) -> None:
+    """For a requirement on `cost` or on a resource, which a missing amount makes easier to meet."""
+
+    def states(component: Component) -> bool:
+        return (
+            component.cost is not None
+            if amount == "cost"
+            else amount in map(design.resource_named, component.resources)
+        )
+
+    parts = (
+        (name, part) for name, block in design.blocks.items() for _, part, _ in block.parts(design.components)
+    )
+    if lacking := dict.fromkeys(quoted(name) for name, part in parts if not states(part)):
+        context.warn(f"No {amount} is stated for {listed(lacking, most=4)}. It counts as nothing.", *keys)
 
 
 def _both_sides(key: str, estimate: Estimate | Missing) -> dict[str, Figure]:

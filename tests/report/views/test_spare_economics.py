@@ -16,7 +16,7 @@ def test_the_end_of_the_range_is_flagged_and_a_small_chain_is_drawn():
 
 def test_a_true_optimum_is_set_beside_today_and_a_large_chain_is_only_tabled():
     html = text_of(POOL.replace("needed: 6", "needed: 9"), "{max: 30}")
-    assert "a year better than with today" in html
+    assert "a year more than with today" in html
     assert "end of the range" not in html
     assert "The states of the block" not in html
     assert "All other states together" in html

@@ -20,7 +20,7 @@ FIRST_DEPTH = 8
 
 EXPONENTIAL_LIFE = approximate("Lives are taken as exponential with the same mean.")
 EXPONENTIAL_REPAIR = approximate("Repair times are taken as exponential with the same mean.")
-OUT_OF_STEP = approximate("Fixed lives and repairs keep units in step; they are taken to start at random.")
+OUT_OF_STEP = approximate("Fixed lives keep units in step; they are taken to start at random.")
 OVERRUNS = approximate("Outages that further failures prolong are estimated from exponential repair.")
 
 

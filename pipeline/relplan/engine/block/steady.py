@@ -8,7 +8,7 @@ from relplan.engine.basis import Basis, Missing, combined
 from relplan.engine.block import reserve, rules
 from relplan.engine.block.birth_death import by_count
 from relplan.engine.block.counting import at_most_failed, failed_counts, in_series, repeated, settled
-from relplan.engine.block.long_run import by_chain, life_basis
+from relplan.engine.block.long_run import OUT_OF_STEP, by_chain, life_basis
 from relplan.engine.block.manual_takeover import with_any_repair
 from relplan.engine.block.results import LongRun, SteadyState, approximate
 from relplan.engine.block.spec import BlockSpec, Unit
@@ -38,6 +38,8 @@ def steady_state(spec: BlockSpec) -> SteadyState | Missing:
         one = _with_switchover(one, spec.switchover - spec.time_reserve)
     if rules.has_common_cause(spec):
         one = _with_common_cause(one, spec)
+    if _stays_in_step(spec):
+        one = replace(one, basis=combined(one.basis, OUT_OF_STEP))
     if spec.copies == 1:
         return SteadyState(one.availability, one.frequency, one.repair_rates, one.basis)
     return SteadyState(
@@ -46,6 +48,14 @@ def steady_state(spec: BlockSpec) -> SteadyState | Missing:
         tuple(spec.copies * rate for rate in one.repair_rates),
         one.basis,
     )
+
+
+def _stays_in_step(spec: BlockSpec) -> bool:
+    """Units of fixed life fail together for good, unless their repairs drift apart."""
+    if any(life.family != "fixed" for life in rules.lives(spec)):
+        return False
+    fixed_repair = all(repair.family == "fixed" for repair in rules.repairs(spec))
+    return (fixed_repair and spec.size * spec.copies > 1) or (spec.stops_when_down and spec.size > 1)
 
 
 def lacking_for_steady_state(spec: BlockSpec) -> Missing | None:

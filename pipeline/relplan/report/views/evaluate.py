@@ -29,10 +29,12 @@ if TYPE_CHECKING:
 
 _BARS = 10
 _RANKED = 15
+_NAMED = 300
+_NO_WEAK_POINT = "There is no single point of failure: no block fails the system by itself."
 _BLOCK_COLUMNS = {
     "availability": "Availability",
     "downtime_per_year": "Downtime a year",
-    "mean_up_time": "Time between outages",
+    "mean_up_time": "Mean up time",
     "reliability": "Reliability without repair",
     "mttf": "MTTF without repair",
 }
@@ -88,13 +90,13 @@ def section(outcome: Outcome) -> Section:
         remarks=measure_remarks(result),
         costs=cost_table(result, outcome.currency),
         risk=_risk(result),
-        ranking=_ranking_chart(criticality, result) if ranked else None,
+        ranking=_ranking_chart(criticality, result, design) if ranked else None,
         maps=maps(design, "The network, coloured by criticality", f"map{outcome.position}", criticality)
         if ranked
         else [],
         blocks=_blocks_table(ranking) if len(ranking) > 1 else None,
         importance=_importance_table(ranking) if ranked and not is_series else None,
-        weak_points=_weak_points(result, is_series) if len(ranking) > 1 else "",
+        weak_points=_weak_points(result, design) if len(ranking) > 1 else "",
         cut_sets=None if is_series or not result.cut_sets else _cut_sets_table(result),
     )
     formulas = [*system_formulas(design, result), *([_IMPORTANCE] if ranked else [])]
@@ -137,9 +139,9 @@ def _ranking(result: Evaluation) -> _Ranking:
     return sorted(result.blocks.items(), key=lambda entry: -rounded(entry[1].criticality or 0.0, 9))
 
 
-def _ranking_chart(criticality: dict[str, float], result: Evaluation) -> Figure:
+def _ranking_chart(criticality: dict[str, float], result: Evaluation, design: Design) -> Figure:
     names = list(criticality)[:_BARS]
-    fatal = set(result.single_points_of_failure)
+    fatal = set(_unprotected(result, design))
     mixed = 0 < len(fatal) < len(criticality)
 
     def paint(axes: "Axes") -> None:
@@ -222,18 +224,27 @@ def _importance_table(ranking: _Ranking) -> Table:
     )
 
 
-def _weak_points(result: Evaluation, is_series: bool) -> str:
-    fatal = result.single_points_of_failure
-    if is_series:
-        return "The blocks are in series, so the system fails when any one of them does."
-    if not fatal:
-        return "There is no single point of failure: no block fails the system by itself."
-    names = listed(fatal, most=300)
-    if len(fatal) == 1:
-        return f"There is one single point of failure, a block that fails the system by itself: {names}."
-    return (
-        f"There are {len(fatal)} single points of failure, blocks that each fail the system alone: {names}."
-    )
+def _unprotected(result: Evaluation, design: Design) -> list[str]:
+    """A block with spares may be a cut set, but no planner calls it a single point of failure."""
+    blocks = design.blocks
+    return [name for name in result.single_points_of_failure if blocks[name].size == blocks[name].needed]
+
+
+def _weak_points(result: Evaluation, design: Design) -> str:
+    bare = _unprotected(result, design)
+    spared = sorted(set(result.single_points_of_failure).difference(bare))
+    if not bare:
+        text = "No block without spares is a single point of failure." if spared else _NO_WEAK_POINT
+    elif len(bare) == len(design.blocks):
+        text = "Every block is a single point of failure: each is needed, and none has a spare."
+    else:
+        count = formats.count(len(bare), "single point")
+        text = (
+            f"The system has {count} of failure, with no spare and no way round: {listed(bare, most=_NAMED)}."
+        )
+    if spared:
+        text += f" These have spares, but no way round if they do fail: {listed(spared, most=40)}."
+    return text
 
 
 def _cut_sets_table(result: Evaluation) -> Table:

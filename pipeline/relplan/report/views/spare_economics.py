@@ -69,7 +69,7 @@ def summary(outcome: Outcome) -> Summary:
     if today and today is not best:
         gain = formats.estimated_money((best.profit - today.profit) * HOURS_PER_YEAR, currency)
         sentences.append(
-            f"It does {gain} a year better than with today's {formats.count(today.spares, 'spare')}."
+            f"That is {gain} a year more than with today's {formats.count(today.spares, 'spare')}."
         )
     positions = spec.needed * spec.copies
     figures = [
@@ -83,7 +83,7 @@ def summary(outcome: Outcome) -> Summary:
             f"of {formats.count(positions)}, on average",
         ),
     ]
-    return Summary(sentences, figures, recommends=not result.best_at_limit and best.spares != spec.spares)
+    return Summary(sentences, figures)
 
 
 def section(outcome: Outcome) -> Section:

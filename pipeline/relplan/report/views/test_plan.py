@@ -72,6 +72,8 @@ def summary(outcome: Outcome) -> Summary:
         sentences.append(
             f"For components as good as stated, the chance of passing is {_chance(result.pass_probability)}."
         )
+        if result.pass_probability < 0.5:
+            sentences.append("Only units far better than the target pass such a test with any certainty.")
     if result.elapsed_time:
         figures.append(KeyFigure("Test length", formats.duration(result.elapsed_time), "all units at once"))
     if result.pass_probability is not None:

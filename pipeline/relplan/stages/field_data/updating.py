@@ -61,7 +61,7 @@ def _check(name: str, stated: Component, length: float | None, measured: Measure
         raise context.refuse(f"{quoted(name)} is not stated per length. Leave this key out.", "length")
     cautions = []
     if measured.mtbf is None:
-        cautions.append("No failure was seen, so later analyses get the lower confidence bound as the MTBF.")
+        cautions.append("No failure was seen, so the lower confidence bound is handed on as the MTBF.")
     if stated.life and not stated.life.to_distribution().is_exponential:
         cautions.append(f"A constant failure rate takes the place of the {stated.life.distribution} life.")
     if measured.mttr == 0:

@@ -1,0 +1,108 @@
+"""How the analyses' figures differ between two sides of a diff."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from relplan.report import formats
+from relplan.report.comparison import differences
+from relplan.report.snapshots import Snapshot
+from relplan.report.wording import label
+from relplan.stages.registry import BUILT_IN, find_stage, is_stage
+from relplan.stages.result import Kind, rounded
+from relplan.stages.result_keys import result_key
+
+NONE = "(none)"
+
+Row = tuple[str, str, str, str]
+"""What changed, from what, to what, and a remark."""
+
+_NOT_FIGURES = ("design", "methods", "notes", "missing")
+_ANSWERS = ("status", "accepted", "best_spares", "system_tests", "skipped")
+"""Of a built-in stage's keys without a unit, these alone are more than bookkeeping."""
+_HEADLINES = (*_ANSWERS, "cost", "availability", "reliability", "mtbf", "sla_breach_probability.estimate")
+_COMPLEMENTS = ("unavailability", "unreliability", "unreliability_with_repair")
+
+
+@dataclass(frozen=True)
+class _Side:
+    result: dict[str, Any]
+    currency: str | None
+
+    def figures(self) -> dict[str, Any]:
+        """The analysis's own, by dotted key."""
+        found: dict[str, Any] = {}
+        for key, value in self.result.items():
+            if isinstance(value, dict) and key == "resources":
+                found |= {f"{key}.{name}": amount for name, amount in value.items()}
+            elif isinstance(value, dict) and "estimate" in value:
+                found[f"{key}.estimate"] = value["estimate"]
+            elif not isinstance(value, dict | list) and key != "stage":
+                is_plugin = self.result.get("stage") not in BUILT_IN
+                if is_plugin or key in _ANSWERS or self._kind(key).name != "number":
+                    found[key] = value
+        return {key: value for key, value in found.items() if value is not None}
+
+    def risk(self, key: str) -> Any:
+        """The complement of a probability near 1, in which alone its change shows."""
+        name, _, inner = f"un{key}".partition(".")
+        found = self.result.get(name) if name in _COMPLEMENTS else None
+        return found.get(inner) if isinstance(found, dict) else found
+
+    def text(self, key: str, digits: int) -> str:
+        value, risk = self.figures().get(key), self.risk(key)
+        value = math.inf if value == "Infinity" else value
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return NONE if value is None else {"True": "yes", "False": "no"}.get(str(value), str(value))
+        complement = risk if isinstance(risk, float) else None
+        text = formats.of_kind(value, self._kind(key).name, self.currency, complement, digits)
+        methods = self.result.get("methods")
+        return f"≈ {text}" if isinstance(methods, dict) and methods.get(key) == "approximate" else text
+
+    def _kind(self, key: str) -> Kind:
+        stage = str(self.result.get("stage"))
+        try:
+            return result_key(find_stage(stage).result, key).kind if is_stage(stage) else Kind("number")
+        except ValueError:
+            return Kind("number")
+
+
+def changed_measures(old: Snapshot, new: Snapshot) -> tuple[list[Row], int]:
+    """A row for each of the analyses' own figures, and how many changed deeper inside."""
+    rows: list[Row] = []
+    deeper = 0
+    for name in old.results.analyses | new.results.analyses:
+        was, now = (_Side(it.results.analyses.get(name, {}), it.results.currency) for it in (old, new))
+        before, after = was.figures(), now.figures()
+        changed = {path[0] for path, _, _ in differences(before, after)}
+        changed |= {key[2:] for key in changed if key.partition(".")[0] in _COMPLEMENTS}
+        if was.result and now.result:
+            paths = (found.path for found in differences(was.result, now.result))
+            deeper += sum(path[0] not in _NOT_FIGURES and ".".join(path) not in changed for path in paths)
+        else:
+            changed &= set(_HEADLINES)
+        keys = (key for key in before | after if key in changed and key.partition(".")[0] not in _COMPLEMENTS)
+        rows += [_row(name, key, was, now) for key in keys]
+    return rows, deeper
+
+
+def _row(analysis: str, key: str, was: _Side, now: _Side) -> Row:
+    """With as many digits as it takes to see the change."""
+    pairs = [(was.text(key, digits), now.text(key, digits)) for digits in range(3, 12)]
+    before, after = next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+    if was.risk(key) is None:
+        change = _change(was.figures().get(key), now.figures().get(key))
+    else:
+        change = (risk := _change(was.risk(key), now.risk(key))) and f"risk {risk}"
+    return f"{analysis}: {label(key.removesuffix('.estimate'))}", before, after, change
+
+
+def _change(before: Any, after: Any) -> str:
+    if not (isinstance(before, float) and isinstance(after, float)) or before <= 0:
+        return ""
+    ratio = rounded(after / before)
+    if ratio >= 3 or 0 < ratio <= 1 / 3:
+        return f"{'×' if ratio > 1 else '÷'} {formats.number(max(ratio, 1 / ratio))}"
+    if abs(ratio - 1) < 1e-4:
+        return "under 0.01%"
+    return f"{'+' if ratio > 1 else ''}{formats.number(100 * (ratio - 1), 2)}%"
