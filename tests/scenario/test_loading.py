@@ -123,6 +123,7 @@ def test_anchors_and_merges():
     ("text", "warning"),
     [
         (with_router("{mtbf: 4 h, mttr: 9000 h}"), "slower than failure"),
+        (with_router("{failure_rate: 2% per 1.000 h}"), "dot is read as the decimal mark"),
         (with_router("{mtbf: 10.000 h}"), "dot is read as the decimal mark"),
         (with_router("{reliability: 0.001}"), "Did you mean failure_probability"),
         (with_router("{mtbf: 9 h}", "    common_cause: 5%"), "no effect"),

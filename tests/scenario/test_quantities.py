@@ -51,6 +51,8 @@ def test_doubtful_numbers_are_refused(text):
         ("1 h 30 min", 1.5),
         ("2,5 hrs.", 2.5),
         ("8 ч", 8),
+        ("1.2 million hours", 1.2e6),
+        ("2 day(s)", 48),
         ("10⁶ h", 1e6),
         ("2×10³ h", 2000),
     ],
@@ -79,6 +81,7 @@ def test_bad_times_name_the_cause(text, cause):
     [
         ("4000 FIT", 4e-6),
         ("4 fpmh", 4e-6),
+        ("876 p.a.", 0.1),
         ("4 per 10⁶ h", 4e-6),
         ("4·10⁻⁶ h⁻¹", 4e-6),
         ("0.1/h", 0.1),

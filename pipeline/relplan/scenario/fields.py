@@ -49,7 +49,7 @@ def _real(value: Any, info: ValidationInfo) -> str:
     if isinstance(value, DoubtfulText):
         if value.split_from:
             raise ValueError(split_number_message(value.split_from))
-        if isinstance(info.context, Reading) and "%" not in value:
+        if isinstance(info.context, Reading) and not value.endswith("%"):
             message = f"In {quoted(value)} the dot is read as the decimal mark. For thousands, leave it out."
             info.context.warnings.append(replace(value.place, message=message))
     return _scalar(value)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from relplan.scenario.hints import quoted
 
-COULD_BE_THOUSANDS = re.compile(r"^[€$£]?[1-9]\d{0,2}\.\d{3}(?![\deE])")
+COULD_BE_THOUSANDS = re.compile(r"(?:^[€$£]?|per |/ ?)[1-9]\d{0,2}\.\d{3}(?![\deE])")
 """In much of Europe 10.000 is ten thousand."""
 
 _PLAIN = re.compile(r"([0-9]{1,40}(?:\.[0-9]{1,40})?)(?: (/?[A-Za-z]{1,10}))?")

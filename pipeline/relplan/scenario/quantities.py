@@ -38,7 +38,7 @@ _KILOMETRES = _spellings(
 )
 _NAMED_RATES = _spellings({"fit fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)})
 _AMBIGUOUS_TIMES = {"m": "minutes or months", "год": "hours (Ukrainian) or years (Russian)"}
-_MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9, "10^6": 10**6, "10^9": 10**9}
+_MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9}
 _CURRENCY_SIGNS = {
     "€": {"eur"},
     "£": {"gbp"},
@@ -65,6 +65,9 @@ def read_time(text: str) -> float:
     number, unit = _with_unit(text, "h", "min")
     if unit == "h":
         return float(number)
+    multiple, _, rest = unit.partition(" ")
+    if multiple in _MULTIPLES:
+        return float(Fraction(number) * _MULTIPLES[multiple] * _hours_in(rest, text))
     if more := re.fullmatch(r"([^\W\d]+)\s*(\d.*)", unit):
         return float(Fraction(number) * _hours_in(more[1], text)) + read_time(more[2])
     return float(Fraction(number) * _hours_in(unit, text))
@@ -77,7 +80,7 @@ def read_rate(text: str) -> float:
         return float(Fraction(number) * _NAMED_RATES[unit])
     counted, hours = _split_period(unit, text)
     if counted not in ("", "%", "f", "failure", "failures", "faults", "cuts"):
-        raise ValueError(f'{quoted(text)} is not a rate. Write it as "{plain_text(number)} /year".')
+        raise ValueError(f'{quoted(text)} is not a rate. Write it as in "0.5 /year" or "4000 FIT".')
     return float(Fraction(number) / hours / (100 if counted == "%" else 1))
 
 
@@ -126,7 +129,7 @@ def _with_unit(text: str, *usual_units: str) -> tuple[Decimal, str]:
     if not unit:
         forms = " or ".join(f'"{text.strip()} {usual}"' for usual in usual_units)
         raise ValueError(f"{quoted(text)} has no unit. Write it as {forms}.")
-    return _in_range(number, text), unit.casefold().rstrip(".")
+    return _in_range(number, text), unit.casefold().rstrip(".").removesuffix("(s)").replace("p.a", "/year")
 
 
 def _in_range(number: Decimal, text: str) -> Decimal:
