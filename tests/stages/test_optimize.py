@@ -287,6 +287,15 @@ class TestMessages:
         analysis = "minimize: cost, subject_to: {reliability: {min: 0.9}}, options: {spares: {min: 0}}"
         assert "s.yaml:3:" in refusal(scenario([self.BLOCK, "{component: {reliability: 0.9}}"], analysis))
 
+    @pytest.mark.parametrize(
+        ("blocks", "says"), [(101, "200,000 combinations"), (50, "1,000,000 candidates")]
+    )
+    def test_too_many_options_are_refused(self, blocks, says):
+        options = f"crews: {list(range(1, 1001))}, standby: [hot, cold], spares: {{max: 11}}"
+        assert says in refusal(
+            scenario([self.BLOCK] * blocks, f"maximize: reliability, options: {{{options}}}")
+        )
+
     def test_too_many_mixes_are_refused(self):
         names = [f"c{number}" for number in range(9)]
         components = f"components: {{{', '.join(f'{name}: {{reliability: 0.9}}' for name in names)}}}"

@@ -48,11 +48,12 @@ class Catalogue:
             if ladder is None:
                 with self._blaming(number):
                     ladder = known[family] = Ladder(family, needs)
-                    ladder.climb(_first_rungs(family))
+                    is_mixed = len(family.kinds) > 1
+                    ladder.climb(_FIRST_RUNGS_MIXED if is_mixed else first_rungs(family.fewest, family.most))
             self._ladders.append(ladder)
             size += len(ladder.rows)
             if size > MAX_CANDIDATES:
-                raise too_many_candidates()
+                raise too_many(MAX_CANDIDATES, "candidates")
         self._tabulate()
 
     @property
@@ -141,15 +142,13 @@ class Catalogue:
         )
 
 
-def too_many_candidates() -> LimitError:
+def too_many(limit: int, things: str) -> LimitError:
     return LimitError(
-        f"The options make more than the limit of {MAX_CANDIDATES:,} candidates. "
+        f"The options make more than the limit of {limit:,} {things}. "
         "List fewer choices, or give options only to the blocks that may change."
     )
 
 
-def _first_rungs(family: Family) -> int:
-    if len(family.kinds) > 1:
-        return _FIRST_RUNGS_MIXED
-    is_short = family.most is not None and family.most - family.fewest < _SHORT_RANGE
-    return _SHORT_RANGE if is_short else _FIRST_RUNGS
+def first_rungs(fewest: int, most: int | None) -> int:
+    """A short range of spares is worked out whole, which gives the whole frontier."""
+    return most - fewest + 1 if most is not None and most - fewest < _SHORT_RANGE else _FIRST_RUNGS

@@ -1,10 +1,12 @@
 """A block's options, multiplied out into families of candidates."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import product
 
+from relplan.engine.allocation.catalogue import MAX_CANDIDATES, first_rungs, too_many
 from relplan.engine.allocation.ladder import Counts, Family, Kind
 from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
 from relplan.scenario.block import Block, BlockOptions, BlockSettings
@@ -55,18 +57,27 @@ class Multiplier:
     ) -> None:
         self.design, self.defaults, self.amounts, self.context = design, defaults, amounts, context
         self.worth = present_hours(design.economics) if design.economics else 0.0
-        self.combinations = 0
         self._unstated: dict[str, dict[str, str]] = {}
         self._left_out: dict[str, list[str]] = {}
 
+    def check_size(self) -> None:
+        """Counts before anything is worked out, so that a refusal comes at once."""
+        combinations = candidates = 0
+        for options in map(self._options, self.design.blocks.values()):
+            lists = (options.variants, options.standby, options.crews, options.component)
+            count = math.prod(len(choices) for choices in lists if choices)
+            combinations += count
+            candidates += count * (
+                first_rungs(options.spares.min, options.spares.max) if options.spares else 1
+            )
+        if combinations > MAX_COMBINATIONS:
+            raise too_many(MAX_COMBINATIONS, "combinations of settings")
+        if candidates > MAX_CANDIDATES:
+            raise too_many(MAX_CANDIDATES, "candidates")
+
     def alternatives(self, name: str, block: Block) -> list[Alternative]:
         """Today's settings come first, so that they win a tie."""
-        options = self.defaults
-        if block.options:
-            own = {key: getattr(block.options, key) for key in block.options.model_fields_set}
-            options = options.model_copy(update=own)
-        lists = (options.variants, options.standby, options.crews, options.component)
-        self._count(name, *(len(choices or [None]) for choices in lists))
+        options = self._options(block)
         found: dict[Family, Alternative] = {}
         conflicts = []
         combinations = [
@@ -101,14 +112,11 @@ class Multiplier:
             message = f"No {key.removeprefix(RESOURCE)} is stated for {names_listed}. It counts as nothing."
             self.context.warn_of_block(next(iter(blocks.values())), message)
 
-    def _count(self, name: str, variants: int, modes: int, crews: int, components: int) -> None:
-        self.combinations += variants * modes * crews * components
-        if self.combinations > MAX_COMBINATIONS:
-            raise self.context.refuse_block(
-                name,
-                f"The options make more than the limit of {MAX_COMBINATIONS:,} combinations of settings. "
-                "List fewer choices, or give options only to the blocks that may change.",
-            )
+    def _options(self, block: Block) -> BlockOptions:
+        if not block.options:
+            return self.defaults
+        own = {key: getattr(block.options, key) for key in block.options.model_fields_set}
+        return self.defaults.model_copy(update=own)
 
     @staticmethod
     def _settings(block: Block, options: BlockOptions) -> Iterator[tuple[int | None, Block]]:

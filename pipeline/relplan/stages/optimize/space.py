@@ -47,6 +47,7 @@ def design_space(options: OptimizeOptions, context: Context) -> Space:
     design, problem = context.design, question.problem
     amounts = tuple(dict.fromkeys([COST, SPARE_COST, *(key for key in problem.keys if key not in MEASURES)]))
     multiplier = Multiplier(question.priced, options.options, amounts, context)
+    multiplier.check_size()
     alternatives = [multiplier.alternatives(name, block) for name, block in design.blocks.items()]
     in_series = series_blocks(design.structure) is not None
     # With no target, a tie in cost still goes to the more reliable design, by any measure that the data give.
