@@ -87,6 +87,7 @@ def test_every_fault_comes_at_once_with_its_place():
         (with_router("{mtbf: 1 h}", "    quantity: 3"), 'Did you mean "needed"'),
         ("blocks: {a: {units: 3}}", "needed and spares"),
         ("components: {psu: {}}\nsystem: psu", "It is a component"),
+        (with_router("{resources: {power: 1, Power: 2}}"), "there twice"),
         ("blocks: 3", "keys and values"),
         ("blocks:\n\ta: {}", "tab"),
         ("blocks: {a: {}}\nsystem: [a]", "series"),

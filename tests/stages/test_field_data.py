@@ -116,3 +116,8 @@ def test_a_fixed_availability_is_replaced():
 )
 def test_refusals(options, message):
     assert message in refusal(scenario(options))
+
+
+def test_totals_without_maintenance_have_a_utilization():
+    text = "analyses: {field_data: {totals: {operating_time: 990 h, failures: 2, repair_time: 10 h}}}"
+    assert run_text(text).analyses["field_data"].utilization == pytest.approx(0.99)

@@ -25,6 +25,7 @@ def requiring(bounds, system=ROUTER):
         ("mttf: {min: 1 h, max: 1 year}", False),
         ("cost: {max: 0.3}", True),
         ("resources.power: {max: 4}", False),
+        ("resources.Power: {max: 5}", True),
         ("blocks.core.1.mean_down_time: {max: 60 min}", True),
     ],
 )

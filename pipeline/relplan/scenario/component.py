@@ -25,6 +25,7 @@ from relplan.scenario.fields import (
     keyword,
     read_component_name,
 )
+from relplan.scenario.located import format_key
 
 _SHAPE_KEYS = {"gamma": "shape", "weibull": "shape", "lognormal": "sigma"}
 
@@ -110,6 +111,8 @@ class Component(Options):
             for key in ("mtbf", "failure_rate", "life", "mttr", "repair"):
                 if getattr(self, key) is not None:
                     yield fixed, f"A fixed {fixed} cannot stand beside {key}. Give one or the other."
+        if len(set(map(format_key, self.resources))) < len(self.resources):
+            yield "resources", "A resource is there twice. Their names match in any letter case."
         if self.per is not None and self.mtbf is None and self.failure_rate is None:
             yield "per", "per goes with mtbf or failure_rate only."
 

@@ -10,6 +10,7 @@ from relplan.engine.block.spec import BlockSpec
 from relplan.engine.structure.tree import Series, Structure
 from relplan.scenario.block import Block, BlockSettings
 from relplan.scenario.component import Component
+from relplan.scenario.located import format_key
 from relplan.scenario.model import Economics
 from relplan.scenario.quantities import EXACT
 
@@ -58,11 +59,11 @@ class Design:
         names: dict[str, str] = {}
         for component in (*inline, *self.components.values()):
             for name in component.resources:
-                names.setdefault(_folded(name), name)
+                names.setdefault(format_key(name), name)
         return names
 
     def resource_named(self, written: str) -> str | None:
-        return self.resource_names.get(_folded(written))
+        return self.resource_names.get(format_key(written))
 
     def block_named(self, name: str) -> Block:
         return self.blocks[name] if name in self.blocks else self.unused_blocks[name]
@@ -131,7 +132,3 @@ class Design:
 
     def with_component(self, name: str, component: Component) -> "Design":
         return replace(self, components={**self.components, name: component})
-
-
-def _folded(resource: str) -> str:
-    return resource.casefold().replace(" ", "_").replace("-", "_")

@@ -155,6 +155,8 @@ class _Run:
             self.verdicts.append(verdict.model_copy(update={"implied": True}))
         for requirement in analysis.requirements:
             key, bounds = requirement.key, requirement.bounds
+            if key.path[-2:-1] == ("resources",) and (name := context.design.resource_named(key.path[-1])):
+                key = replace(key, path=(*key.path[:-1], name))
             if effects.design is None:
                 self.verdicts.append(unjudged(analysis.id, key, bounds, "The analysis gave no design."))
                 continue

@@ -104,15 +104,11 @@ def _shares(keys: tuple[str, str], up_time: float, down_time: float | Missing) -
 
 def _from_totals(totals: Totals) -> _Observed:
     repair = totals.repair_time if totals.failures else 0.0
-    maintenance = totals.maintenance_time
-    return _Observed(
-        totals.failures,
-        float(totals.operating_time),
-        Missing("It needs the repair_time under totals.") if repair is None else float(repair),
-        Missing("It needs the repair_time and the maintenance_time under totals.")
-        if repair is None or maintenance is None
-        else repair + maintenance,
-    )
+    if repair is None:
+        lacking = Missing("It needs the repair_time under totals.")
+        return _Observed(totals.failures, float(totals.operating_time), lacking, lacking)
+    down_time = repair + (totals.maintenance_time or 0.0)
+    return _Observed(totals.failures, float(totals.operating_time), float(repair), down_time)
 
 
 def _from_life_test(test: LifeTest) -> _Observed:

@@ -25,7 +25,7 @@ class Totals(Options):
     repair_time: Time | None = None
     """The time down for those failures, in all."""
     maintenance_time: Time | None = None
-    """The time down for maintenance, in all. With it there is a utilization."""
+    """The time down for maintenance, in all. It counts against utilization; none unless given."""
 
     def faults(self) -> Iterator[Fault]:
         if self.repair_time and not self.failures:

@@ -218,6 +218,10 @@ def _channels(
     if name is not None and name not in specs:
         raise context.refuse(f"The system does not use the block {quoted(name)}.", "channels", "block")
     spec = BlockSpec(((Unit(), 1),)) if name is None else specs[name]
+    if name is None and any(other.needed > 1 for other in specs.values()):
+        context.warn(
+            "These costs are for a block that needs one channel. Name another with block.", "channels"
+        )
     if costs.max < spec.needed:
         raise context.refuse(
             f"The block needs {spec.needed:,} units. Raise max to that or more.", "channels", "max"
