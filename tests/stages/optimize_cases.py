@@ -1,9 +1,10 @@
 """Random scenarios for optimize, with every design that their options allow written out one by one."""
 
 import itertools
-import yaml
 import random
 from decimal import Decimal
+
+import yaml
 
 from relplan.stages.life_cycle import life_cycle_cost
 from relplan.stages.system_measures import system_model
@@ -46,12 +47,21 @@ def random_scenario(rng: random.Random, system: str) -> dict:
     ]
     blocks = {}
     for name, most in zip("abc", rng.sample([MOST_SPARES, 1, 1], 3), strict=True):
-        block = {"component": rng.choice("xy"), "needed": rng.choice([1, 1, 2]), "copies": rng.choice([1, 1, 3])}
+        block = {
+            "component": rng.choice("xy"),
+            "needed": rng.choice([1, 1, 2]),
+            "copies": rng.choice([1, 1, 3]),
+        }
         blocks[name] = block | {"options": rng.choice([*choices, {}]) | {"spares": {"max": most}}}
     return {
         "relplan": 1,
         "mission_time": "200 h",
-        "economics": {"horizon": "5 year", "discount_rate": "6%", "downtime_cost": "2 /h", "crew_cost": "3 /year"},
+        "economics": {
+            "horizon": "5 year",
+            "discount_rate": "6%",
+            "downtime_cost": "2 /h",
+            "crew_cost": "3 /year",
+        },
         "components": components,
         "blocks": blocks,
         "system": SYSTEMS[system],
@@ -64,7 +74,9 @@ def candidates(block: dict) -> list[dict]:
     found = []
     for spares in range(options["spares"]["max"] + 1):
         size = block["needed"] + spares
-        units = [{"component": name, "spares": spares} for name in options.get("component", [block["component"]])]
+        units = [
+            {"component": name, "spares": spares} for name in options.get("component", [block["component"]])
+        ]
         if options.get("mix"):
             units += [{"units": {"x": count, "y": size - count}} for count in range(1, size)]
         settings = [{key: value} for key in ("standby", "crews") for value in options.get(key, [])]
@@ -99,9 +111,14 @@ def every_design(scenario: dict) -> list[dict]:
 
 def random_question(rng: random.Random, goal: str, designs: list[dict]) -> tuple[dict, dict]:
     """The analysis, and its limits as plain numbers."""
-    keys = rng.sample([key for key in (*MEASURES, "cost", "spare_cost", "power") if key != goal], rng.choice([1, 1, 2]))
+    keys = rng.sample(
+        [key for key in (*MEASURES, "cost", "spare_cost", "power") if key != goal], rng.choice([1, 1, 2])
+    )
     limits = {key: rng.choice(designs)[key] for key in keys}
-    limits = {key: float(f"{min(1.01 * limit, 0.99):.4e}") if key in MEASURES else limit for key, limit in limits.items()}
+    limits = {
+        key: float(f"{min(1.01 * limit, 0.99):.4e}") if key in MEASURES else limit
+        for key, limit in limits.items()
+    }
     written = {
         key: {"min": f"{1 - Decimal(repr(limit)):f}"} if key in MEASURES else {"max": limit}
         for key, limit in limits.items()
@@ -110,7 +127,9 @@ def random_question(rng: random.Random, goal: str, designs: list[dict]) -> tuple
 
 
 def figure(result, key: str) -> float:
-    return result.resources[key] if key == "power" else getattr(result, f"un{key}" if key in MEASURES else key)
+    return (
+        result.resources[key] if key == "power" else getattr(result, f"un{key}" if key in MEASURES else key)
+    )
 
 
 def as_text(scenario: dict) -> str:

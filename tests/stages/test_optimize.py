@@ -252,6 +252,14 @@ class TestResults:
         )
         assert [(block.component, block.spares) for block in result.design.values()] == [("b", 0), ("b", 2)]
 
+    def test_a_second_search_can_still_choose_warm_standby(self):
+        block = "{component: {mtbf: 9 h, mttr: 1 h}, spares: 1, load_factor: 0.5}"
+        text = scenario([block], "maximize: availability, options: {standby: [cold]}")
+        text += (
+            "  again: {stage: optimize, design: optimize, maximize: availability, options: {standby: warm}}"
+        )
+        assert run_text(text).analyses["again"].design["b0"].load_factor == 0.5
+
     def test_mixed_units_stay_unless_their_options_vary_them(self):
         components = "components: {a: {reliability: 0.5, cost: 1}, b: {reliability: 0.9, cost: 3}}"
         blocks = ["{units: {a: 2, b: 1}}", "{units: {a: 1, b: 1}, options: {spares: {max: 3}}}"]

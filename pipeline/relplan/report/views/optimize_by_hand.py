@@ -79,7 +79,7 @@ def by_hand(outcome: Outcome, result: Optimum, words: Words) -> ByHand | None:
             f"The method starts with the fewest spares, and adds the one with the largest F. It stops {stop}."
         )
         tables, figures = [*_gradient_tables(hand, words), steps], []
-        if len(hand.blocks) <= 2 * _COLUMNS:
+        if hand.blocks:
             caption = f"The gradient method's design, with spares for {words.of(hand, SPARE_COST)}"
             figures = diagram(outcome.design.with_blocks(hand.blocks), caption, f"hand{outcome.position}")
     same = f"The {hand.method} method arrives at the same figures as the exact search."
@@ -129,7 +129,7 @@ def _gradient_tables(hand: HandMethod, words: Words) -> list[Table]:
             for count in sorted(known)
             if {at(name, count).text for name in blocks} != {formats.NOT_AVAILABLE}
         ] or [min(known)]
-        if len(hand.blocks) <= _COLUMNS:
+        if hand.block_count <= _COLUMNS:
             by_count = ([Cell(str(count)), *(at(name, count) for name in blocks)] for count in counts)
             return table(caption, ["Spares", *blocks], by_count, note=note, most_rows=_ROWS)
         first = counts[:_COLUMNS]
@@ -137,7 +137,7 @@ def _gradient_tables(hand: HandMethod, words: Words) -> list[Table]:
             note += f" Counts above {first[-1]} are not shown."
         by_block = ([Cell(name), *(at(name, count) for count in first)] for name in blocks)
         head = ["Block", *(formats.count(count, "spare") for count in first)]
-        return table(caption, head, by_block, note=note, most_rows=2 * _COLUMNS, count=len(hand.blocks))
+        return table(caption, head, by_block, note=note, most_rows=2 * _COLUMNS, count=hand.block_count)
 
     return [
         grid(
@@ -213,7 +213,7 @@ def _screening_table(hand: HandMethod, measure: str, words: Words) -> Table:
         ]
 
     lines = [line(twins) for blocks in alike.values() for twins in zip(*blocks, strict=True)]
-    is_cut = len(lines) > _ROWS or sum(map(len, alike.values())) < len(hand.blocks)
+    is_cut = len(lines) > _ROWS or sum(map(len, alike.values())) < hand.block_count
     return table(
         "The candidates, kept and dropped",
         ["Block", "Candidate", words.heading(COST), label(measure), "Outcome"],

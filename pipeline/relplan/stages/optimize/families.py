@@ -82,7 +82,7 @@ class Multiplier:
         conflicts = []
         combinations = [
             (settings, components, variant, spares)
-            for variant, settings in self._settings(block, options)
+            for variant, settings in self._settings(name, block, options)
             for components, spares in self._units(name, block, settings, options, variant)
         ]
         if len(combinations) > 1:
@@ -118,11 +118,14 @@ class Multiplier:
         own = {key: getattr(block.options, key) for key in block.options.model_fields_set}
         return self.defaults.model_copy(update=own)
 
-    @staticmethod
-    def _settings(block: Block, options: BlockOptions) -> Iterator[tuple[int | None, Block]]:
+    def _settings(self, name: str, block: Block, options: BlockOptions) -> Iterator[tuple[int | None, Block]]:
         lists = {key: values for key in ("standby", "crews") if (values := getattr(options, key))}
         for values in product(*lists.values()):
-            settings = block.with_settings(dict(zip(lists, values, strict=True))) if lists else block
+            changes = dict(zip(lists, values, strict=True))
+            if changes.get("standby") == "warm" and block.load_factor is None:
+                # An earlier analysis that chose hot or cold has dropped it.
+                changes["load_factor"] = self.context._system.design.blocks[name].load_factor
+            settings = block.with_settings(changes) if changes else block
             if options.variants is None:
                 yield None, settings
             for number, variant in enumerate(options.variants or ()):

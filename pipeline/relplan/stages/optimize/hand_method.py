@@ -12,6 +12,7 @@ from relplan.stages.optimize.result import Candidate, HandMethod, Step
 from relplan.stages.optimize.space import Space, figures_of
 
 _FURTHER_STEPS = 4
+_MOST_BLOCKS_DRAWN = 12
 _MOST_CANDIDATES_SHOWN = 1000
 
 
@@ -54,7 +55,8 @@ def hand_method(space: Space, chosen: Point) -> HandMethod | None:
         method=marginal.method,
         steps=steps[: marginal.steps + 1],
         further_steps=steps[marginal.steps + 1 :],
-        blocks=space.blocks(space.catalogue.picks(rows)),
+        block_count=table.blocks,
+        blocks=space.blocks(space.catalogue.picks(rows)) if table.blocks <= _MOST_BLOCKS_DRAWN else {},
         meets_limits=end.keeps_to(problem),
         extra_cost=difference(end[COST], chosen[COST]),
         candidates=_candidates(space, marginal),

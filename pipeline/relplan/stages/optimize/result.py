@@ -134,6 +134,7 @@ class HandMethod(Figures):
     """Its cost less that of the chosen design."""
     further_steps: ForReport[list[Step]]
     candidates: ForReport[list[Candidate]]
+    block_count: ForReport[int]
     blocks: ForReport[dict[str, Block]]
 
 
