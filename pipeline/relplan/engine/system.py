@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,9 @@ FROM_MEAN_UP_TIME = Basis(
     "The system is not a series of blocks, so its first outage is taken to come at the long-run rate, "
     "1 / mean up time.",
 )
+NO_FREQUENCY = Missing("It needs a failure rate and a repair time in place of a fixed availability.")
+_NO_IMPORTANCE = Missing("It needs the system's availability or reliability.")
+_NEVER_FAILS = Missing("The system never fails, so there is no risk to compare with.")
 _NUMBERS_AT_ONCE = 4_000_000
 
 
@@ -135,6 +138,41 @@ class SystemModel:
             mean_up_time(state.availability, state.frequency), combined(FROM_MEAN_UP_TIME, state.basis)
         )
 
+    @cached_property
+    def importance_by(self) -> Literal["availability", "reliability"] | None:
+        """Availability where the data give it, else reliability."""
+        if not isinstance(self.steady_state, Missing):
+            return "availability"
+        return None if isinstance(self.reliability, Missing) else "reliability"
+
+    @cached_property
+    def block_chances(self) -> list[Probability]:
+        """In that measure. With neither, all are even, so that small cut sets come first."""
+        if self.importance_by == "availability":
+            return [it.availability for it in self.block_steady_states if isinstance(it, SteadyState)]
+        if self.importance_by == "reliability":
+            return [it.probability for it in self.block_reliabilities if isinstance(it, Estimate)]
+        return [Probability(0.5, 0.5)] * len(self._kind_of)
+
+    @cached_property
+    def importances(self) -> Importances | Missing:
+        if self.importance_by == "reliability":
+            return self.compiled.importances(*_sides(self.block_chances))
+        return self.steady_importances if self.importance_by else _NO_IMPORTANCE
+
+    @cached_property
+    def criticalities(self) -> list[float] | Missing:
+        """Birnbaum importance times the block's failure probability, over the system's."""
+        found = self.importances
+        if isinstance(found, Missing):
+            return found
+        if not found.system.complement:
+            return _NEVER_FAILS
+        shares: list[float] = np.minimum(
+            found.birnbaum * _sides(self.block_chances)[1] / found.system.complement, 1.0
+        ).tolist()
+        return shares
+
     def lacks_frequency(self) -> Lacking:
         states = enumerate(self.block_steady_states)
         fixed = (
@@ -208,9 +246,6 @@ class SystemModel:
             return np.concatenate([at_once(piece) for piece in np.array_split(times, pieces)])
 
         return works
-
-
-NO_FREQUENCY = Missing("It needs a failure rate and a repair time in place of a fixed availability.")
 
 
 def mean_up_time(availability: Probability, frequency: float) -> float:

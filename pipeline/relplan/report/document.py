@@ -22,7 +22,7 @@ from relplan.stages.registry import BUILT_IN
 from relplan.stages.results import Outcome, Results
 
 _MOST_WARNINGS = 100
-_FIRST_PAGE_MM = 196
+_FIRST_PAGE_MM = 210
 """What the first page has left beside its fixed parts."""
 _LINE_MM = 4.6
 _FRONT_MM = 84

@@ -56,6 +56,8 @@ def _naming_its_design(outcome: Outcome, results: Results) -> Summary:
         return summary
     if analysis.design_from:
         subject = f"the design from “{analysis.design_from}”"
+        if results.scenario._analyses[analysis.design_from].stage.name == "field_data":
+            subject = f"the figures measured in “{analysis.design_from}”"
     elif any(other.next_design is not other.design for other in earlier):
         subject = "the system as described"
     else:

@@ -7,9 +7,6 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from relplan.engine.basis import Basis, Missing
-from relplan.engine.block import Estimate, SteadyState
-from relplan.engine.probability import Probability
-from relplan.engine.structure import Importances
 from relplan.engine.system import SystemModel
 from relplan.scenario.base import Options
 from relplan.scenario.design import Design
@@ -30,8 +27,6 @@ from relplan.stages.system_measures import (
 )
 
 _IMPORTANCE_KEYS = ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth")
-_NO_IMPORTANCE = Missing("It needs the system's availability or reliability.")
-_NEVER_FAILS = Missing("The system never fails, so there is no risk to compare with.")
 
 
 class EvaluateOptions(Options):
@@ -135,7 +130,8 @@ def _with_blocks(
     design: Design, model: SystemModel, measures: dict[str, Any], listed_sets: int
 ) -> Evaluation:
     names = list(design.blocks)
-    measure, chances, importances, basis = _importances(model)
+    measure, chances = model.importance_by, model.block_chances
+    basis = Basis(measures["methods"].get(measure, "exact"), measures["notes"].get(measure, ""))
     blocks = {}
     for index, (name, block) in enumerate(design.blocks.items()):
         figures = reliability_figures(
@@ -146,7 +142,7 @@ def _with_blocks(
             model.block_first_failures[index],
         )
         figures["cost"] = float(design.cost_of(block)), Basis()
-        figures |= _importance(importances, index, chances[index], basis)
+        figures |= _importance(model, index, basis)
         resources = {key: float(amount) for key, amount in design.resources_of(block).items()}
         blocks[name] = BlockMeasures(**with_bases(figures), resources=resources)
     rank = {name: position for position, name in enumerate(sorted(names))}
@@ -171,34 +167,17 @@ def _with_blocks(
     )
 
 
-def _importances(
-    model: SystemModel,
-) -> tuple[Literal["availability", "reliability"] | None, list[Probability], Importances | Missing, Basis]:
-    """By availability if the data give it, else by reliability. With neither, small cut sets come first."""
-    if isinstance(model.steady_state, SteadyState):
-        chances = [
-            state.availability for state in model.block_steady_states if isinstance(state, SteadyState)
-        ]
-        return "availability", chances, model.steady_importances, model.steady_state.basis
-    if isinstance(model.reliability, Estimate):
-        chances = [found.probability for found in model.block_reliabilities if isinstance(found, Estimate)]
-        importances = model.compiled.importances(*zip(*chances, strict=True))
-        return "reliability", chances, importances, model.reliability.basis
-    return None, [Probability(0.5, 0.5)] * len(model.block_reliabilities), _NO_IMPORTANCE, Basis()
-
-
-def _importance(
-    found: Importances | Missing, index: int, chance: Probability, basis: Basis
-) -> dict[str, Figure]:
+def _importance(model: SystemModel, index: int, basis: Basis) -> dict[str, Figure]:
+    found, criticalities = model.importances, model.criticalities
     if isinstance(found, Missing):
         return dict.fromkeys(_IMPORTANCE_KEYS, found)
     risk, birnbaum = found.system.complement, float(found.birnbaum[index])
-    if not risk:
-        return {**dict.fromkeys(_IMPORTANCE_KEYS, _NEVER_FAILS), "birnbaum": (birnbaum, basis)}
+    if isinstance(criticalities, Missing):
+        return {**dict.fromkeys(_IMPORTANCE_KEYS, criticalities), "birnbaum": (birnbaum, basis)}
     if_perfect = float(found.fails_if_perfect[index])
     values = (
         birnbaum,
-        min(birnbaum * chance.complement / risk, 1.0),
+        criticalities[index],
         float(found.fails_if_failed[index]) / risk,
         risk / if_perfect if if_perfect else math.inf,
     )

@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from relplan.engine.structure import series_blocks
-from relplan.report import charts, formats, palette
+from relplan.report import formats
 from relplan.report.elements import Cell, Figure, Formula, Section, Summary, Table, rows_to_show, table
 from relplan.report.measure_tables import (
     cost_table,
@@ -15,19 +14,16 @@ from relplan.report.measure_tables import (
     measure_text,
     measures_table,
 )
+from relplan.report.ranking import RISKS, ranking_chart, unprotected
 from relplan.report.system_drawings import maps
 from relplan.report.system_methods import system_assumptions, system_formulas
-from relplan.report.text_metrics import shortened
 from relplan.scenario.design import Design
 from relplan.scenario.hints import listed
-from relplan.stages.evaluate import BlockMeasures, EvaluateOptions, Evaluation
+from relplan.scenario.network import networks_in
+from relplan.stages.evaluate import BlockMeasures, Evaluation
 from relplan.stages.result import rounded
 from relplan.stages.results import Outcome
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_BARS = 10
 _RANKED = 15
 _NAMED = 300
 _NO_WEAK_POINT = "There is no single point of failure: no block fails the system by itself."
@@ -63,12 +59,15 @@ class _Content:
 
 
 def summary(outcome: Outcome) -> Summary:
-    result, options = outcome.result, outcome.analysis.options
-    assert isinstance(result, Evaluation) and isinstance(options, EvaluateOptions)
+    result = outcome.result
+    assert isinstance(result, Evaluation)
     source = outcome.analysis.design_from
     subject = f"The design from “{source}”" if source else "The system as described"
-    if options.terminals:
-        subject += f", between {'all nodes' if options.terminals == 'all' else listed(options.terminals)},"
+    if len(networks := networks_in((outcome.next_design or outcome.design).structure)) == 1:
+        nodes, ends = networks[0].node_names, networks[0].terminals
+        subject += (
+            f", between {'all nodes' if len(ends) == len(nodes) > 2 else listed(nodes[end] for end in ends)},"
+        )
     sentences = [f"{subject} {_answer(result, outcome.design)}"]
     ranking = _ranking(result)
     if len(ranking) > 1 and (largest := ranking[0][1].criticality):
@@ -90,7 +89,11 @@ def section(outcome: Outcome) -> Section:
         remarks=measure_remarks(result),
         costs=cost_table(result, outcome.currency),
         risk=_risk(result),
-        ranking=_ranking_chart(criticality, result, design) if ranked else None,
+        ranking=ranking_chart(
+            criticality, unprotected(result.single_points_of_failure, design), _risk(result)
+        )
+        if ranked
+        else None,
         maps=maps(design, "The network, coloured by criticality", f"map{outcome.position}", criticality)
         if ranked
         else [],
@@ -104,7 +107,7 @@ def section(outcome: Outcome) -> Section:
 
 
 def _risk(result: Evaluation) -> str:
-    return "risk of failure" if result.importance_by == "reliability" else "downtime"
+    return RISKS[result.importance_by]
 
 
 def _answer(result: Evaluation, design: Design) -> str:
@@ -137,39 +140,6 @@ def _answer(result: Evaluation, design: Design) -> str:
 def _ranking(result: Evaluation) -> _Ranking:
     """Equal blocks keep their order, whatever their last bits."""
     return sorted(result.blocks.items(), key=lambda entry: -rounded(entry[1].criticality or 0.0, 9))
-
-
-def _ranking_chart(criticality: dict[str, float], result: Evaluation, design: Design) -> Figure:
-    names = list(criticality)[:_BARS]
-    fatal = set(_unprotected(result, design))
-    mixed = 0 < len(fatal) < len(criticality)
-
-    def paint(axes: "Axes") -> None:
-        shares = [criticality[name] for name in names]
-        colours = [palette.BAD if mixed and name in fatal else palette.ACCENT for name in names]
-        bars = axes.barh(range(len(names)), [100 * share for share in shares], height=0.62, color=colours)
-        axes.bar_label(bars, [formats.share(share) for share in shares], padding=3)
-        axes.set_yticks(range(len(names)), [shortened(name, 150, 7.5) for name in names], color=palette.INK)
-        axes.tick_params(axis="y", length=0)
-        axes.invert_yaxis()
-        axes.grid(visible=False, axis="y")
-        axes.set_xlim(0, 112 * max(*shares, 0.001))
-        axes.set_xlabel(
-            f"Criticality: the share of the {_risk(result)} that would go if the block never failed (%)"
-        )
-
-    notes = (
-        [f"The first {_BARS} of {formats.count(len(criticality), 'block')}."]
-        if len(criticality) > _BARS
-        else []
-    )
-    if mixed and fatal.intersection(names):
-        notes.append("Red marks a single point of failure.")
-    if sum(criticality.values()) > 1.01:
-        notes.append("The shares add up to more than 100%, since some outages take several blocks to fail.")
-    return charts.chart(
-        "The blocks, ranked by criticality", paint, height_mm=15 + 4.8 * len(names), note=" ".join(notes)
-    )
 
 
 def _blocks_table(ranking: _Ranking) -> Table | None:
@@ -224,14 +194,8 @@ def _importance_table(ranking: _Ranking) -> Table:
     )
 
 
-def _unprotected(result: Evaluation, design: Design) -> list[str]:
-    """A block with spares may be a cut set, but no planner calls it a single point of failure."""
-    blocks = design.blocks
-    return [name for name in result.single_points_of_failure if blocks[name].size == blocks[name].needed]
-
-
 def _weak_points(result: Evaluation, design: Design) -> str:
-    bare = _unprotected(result, design)
+    bare = unprotected(result.single_points_of_failure, design)
     spared = sorted(set(result.single_points_of_failure).difference(bare))
     if not bare:
         text = "No block without spares is a single point of failure." if spared else _NO_WEAK_POINT
