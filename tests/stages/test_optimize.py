@@ -199,6 +199,14 @@ class TestUnlimitedSpares:
         )
         assert (results.analyses["optimize"].status, results.passed) == ("undecided", False)
 
+    def test_chains_count_as_work(self):
+        block = "{component: {mtbf: 1000 h, mttr: 2 h, cost: 1}, replacement_time: 1 h, coverage: 0.9}"
+        limits = "subject_to: {availability: {min: 0.99999}}"
+        result = optimum(
+            scenario([block], f"minimize: cost, {limits}, options: {{spares: {{min: 0}}}}, effort: 0.001")
+        )
+        assert result.status == "undecided" and result.candidates < 50
+
     def test_life_cycle_cost_needs_no_budget(self):
         block = "{component: {mtbf: 99 h, mttr: 1 h, cost: 10}}"
         economics = "economics: {horizon: 1 year, downtime_cost: 1000 /h}"
@@ -260,6 +268,15 @@ class TestResults:
         )
         assert run_text(text).analyses["again"].design["b0"].load_factor == 0.5
 
+    @pytest.mark.parametrize("second", ["{time_reserve: 30 h, extra_cost: 50}, ", ""])
+    def test_a_second_search_replaces_the_first_variant(self, second):
+        first = "maximize: availability, options: {variants: [{time_reserve: 30 h, extra_cost: 50}]}"
+        text = scenario(["{component: {mtbf: 1000 h, mttr: 10 h, cost: 10}}"], first)
+        options = f"options: {{variants: [{second}{{spares: 1, extra_cost: 1}}]}}"
+        text += f"  again: {{stage: optimize, design: optimize, maximize: availability, {options}}}"
+        again = run_text(text).analyses["again"]
+        assert (again.cost, again.design["b0"].time_reserve) == (21, 0)
+
     def test_mixed_units_stay_unless_their_options_vary_them(self):
         components = "components: {a: {reliability: 0.5, cost: 1}, b: {reliability: 0.9, cost: 3}}"
         blocks = ["{units: {a: 2, b: 1}}", "{units: {a: 1, b: 1}, options: {spares: {max: 3}}}"]
@@ -309,6 +326,11 @@ class TestMessages:
         components = f"components: {{{', '.join(f'{name}: {{reliability: 0.9}}' for name in names)}}}"
         analysis = f"maximize: reliability, options: {{mix: true, component: [{', '.join(names)}]}}"
         assert "20,000 mixes" in refusal(scenario(["{needed: 30}"], analysis, components))
+
+    def test_upkeep_that_the_goal_ignores_draws_a_warning(self):
+        line = "{component: {availability: 0.99, cost: 1, upkeep: 400 /month}}"
+        analysis = "minimize: cost, subject_to: {availability: {min: 0.999}}, options: {spares: {max: 3}}"
+        assert "adds 4800 a year in upkeep" in warnings_of(scenario([line], analysis))
 
     def test_an_unstated_resource_draws_a_warning(self):
         analysis = "maximize: reliability, subject_to: {Weight: {max: 4}}, options: {spares: {max: 2}}"

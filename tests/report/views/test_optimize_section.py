@@ -21,7 +21,7 @@ def said(outcome):
 def test_page_one_names_the_design_its_cost_and_what_the_exact_answer_saves():
     text = said(outcome_of(text_of("gradient-exercise")))
     assert "costs 74400 RUB" in text and "proved optimal" in text
-    assert "block 2 and block 4 get 2 spares" in text and "saves 6800 RUB" in text
+    assert "block 2 and block 4 get 2 hot spares" in text and "saves 6800 RUB" in text
 
 
 def test_the_gradient_method_has_its_three_tables_and_its_drawing():
@@ -75,4 +75,20 @@ def test_a_change_is_named_by_its_variant_or_by_what_goes():
             options: {variants: [{}, {switchover: 0 s}]}
         analyses: {optimize: {maximize: availability}}
         """
-    assert "a gets a battery and 1 spare; b gets instant switchover" in said(outcome_of(text))
+    assert "a gets a battery and 1 hot spare; b gets instant switchover" in said(outcome_of(text))
+
+
+def test_a_dropped_reserve_and_the_block_in_the_way_are_named():
+    text = """
+        blocks:
+          a:
+            component: {mtbf: 9000 h, mttr: 2 h, cost: 1}
+            time_reserve: 8 h
+            extra_cost: 5
+            options: {variants: [{}, {time_reserve: 0 h, extra_cost: 0}]}
+          b: {component: {mtbf: 900 h, mttr: 2 h, cost: 1}}
+        analyses: {optimize: {minimize: cost, subject_to: {downtime_per_year: {max: LIMIT}}}}
+        """
+    assert "a loses its 8 h reserve" in said(outcome_of(text.replace("LIMIT", "40 h")))
+    infeasible = said(outcome_of(text.replace("LIMIT", "1 h")))
+    assert "at most 1 h a year" in infeasible and "in the way is b" in infeasible

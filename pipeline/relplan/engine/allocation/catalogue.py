@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relplan.engine.allocation.ladder import Counts, Family, Ladder, Needs, UnmeasurableError
-from relplan.engine.allocation.problem import Ints, Table, starts_of
+from relplan.engine.allocation.family import Counts, Family, Needs
+from relplan.engine.allocation.ladder import Ladder, UnmeasurableError
+from relplan.engine.allocation.problem import Ints, Table, Work, starts_of
 from relplan.engine.basis import Basis, LimitError, weakest
 
 MAX_CANDIDATES = 1_000_000
@@ -99,7 +100,7 @@ class Catalogue:
             for number, place in zip(numbers.tolist(), (rows - self._starts[numbers]).tolist(), strict=True)
         ]
 
-    def grow(self, rows: Ints, slow_too: bool = True) -> bool:
+    def grow(self, rows: Ints, work: Work, slow_too: bool = True) -> bool:
         """Add spares to the blocks whose stand-ins are among `rows`; say whether the table changed."""
         wanted = np.zeros(self.table.blocks, dtype=bool)
         wanted[self.table.owner[rows[self.stand_ins[rows]]]] = True
@@ -109,7 +110,11 @@ class Catalogue:
         grown = False
         for ladder, number in numbers.items():
             with self._blaming(number):
-                grown |= (slow_too or not ladder.is_slow) and ladder.climb(ladder.stride)
+                for _ in range(ladder.stride if slow_too or not ladder.is_slow else 0):
+                    if work.left or not ladder.steps:
+                        before = ladder.steps
+                        grown |= ladder.climb(1)
+                        work.spend(ladder.steps - before)
         if grown:
             self._tabulate()
         return grown

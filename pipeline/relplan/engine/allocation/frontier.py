@@ -62,12 +62,13 @@ def trace_frontier(
 
     Where the points are too many to find them all, they are sampled up to the amount `reach`.
     """
+    work = Work(work_limit // 4)
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         curve = _every_design(system, catalogue, problem) or _corners(system, catalogue, problem)
         if curve is None:
             return _sampled(system, catalogue, problem, chosen, reach, work_limit)
         wanted = np.append(True, curve.fails[:-1] > chosen.chance.complement / _BEYOND_THE_CHOICE)
-        if not rounds_left or not catalogue.grow(curve.rows[:, wanted].ravel(), slow_too=False):
+        if not rounds_left or not catalogue.grow(curve.rows[:, wanted].ravel(), work, slow_too=False):
             break
     assert curve is not None
     count = int(np.append(catalogue.stand_ins[curve.rows].any(axis=0), True).argmax())

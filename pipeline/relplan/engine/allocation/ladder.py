@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations_with_replacement
 from operator import add
 
 import numpy as np
 
 from relplan.engine.allocation.dominance import undominated
+from relplan.engine.allocation.family import Counts, Family, Needs, Row, chain_steps, spare_cost
 from relplan.engine.allocation.problem import (
     AVAILABILITY,
     COST,
@@ -18,7 +19,7 @@ from relplan.engine.allocation.problem import (
     hazard_of,
 )
 from relplan.engine.basis import Basis, LimitError, Missing, weakest
-from relplan.engine.block import BlockSpec, Unit, mission_reliability, reliability_with_repair, steady_state
+from relplan.engine.block import mission_reliability, reliability_with_repair, steady_state
 from relplan.engine.block.counting import repeated
 from relplan.engine.probability import Probability
 
@@ -31,10 +32,6 @@ _NO_GAIN = 1e-13
 _NEVER_QUITE = 1e-30
 _NO_FREQUENCY = "It needs a failure rate and a repair time, not a fixed availability."
 
-Counts = tuple[int, ...]
-Row = tuple[float, ...]
-"""Each amount; each measure's chances of working and of failing; the failure frequency, if wanted."""
-
 
 class UnmeasurableError(Exception):
     """A candidate lacks the data for a measure that the problem names."""
@@ -42,43 +39,6 @@ class UnmeasurableError(Exception):
     def __init__(self, measure: str, reason: str) -> None:
         super().__init__(reason)
         self.measure, self.reason = measure, reason
-
-
-@dataclass(frozen=True)
-class Needs:
-    """What to work out for every candidate. `amounts` holds COST and SPARE_COST at least."""
-
-    amounts: tuple[str, ...]
-    measures: tuple[str, ...]
-    mission_time: float | None = None
-    frequency: bool = False
-    spare_budget: bool = False
-    certain: tuple[str, ...] = ()
-    """The measures whose target is 100%."""
-
-
-@dataclass(frozen=True)
-class Kind:
-    """A kind of unit. `amounts` follow `Needs.amounts`, for one such unit in every copy of the block."""
-
-    unit: Unit
-    amounts: Row
-    repair_price: float = 0.0
-    """What one repair an hour adds to TOTAL_COST."""
-
-
-@dataclass(frozen=True)
-class Family:
-    """One set of block settings, with any mix of its kinds and `fewest` to `most` spares."""
-
-    spec: BlockSpec
-    """Its units are not read."""
-    kinds: tuple[Kind, ...]
-    fixed_amounts: Row
-    fewest: int
-    most: int | None
-    only: Counts | None = None
-    """The one mix that is allowed, if there is no choice."""
 
 
 class Ladder:
@@ -95,6 +55,8 @@ class Ladder:
         self.basis = Basis()
         self.spares = family.fewest - 1
         self.is_open, self.is_stuck = True, False
+        self.steps = 0
+        """The work of the Markov chains solved so far; other candidates take next to none."""
         self._repairs = 0.0
         self._hazards: list[list[float]] = []
         self._alone = [self._evaluated(one, copies=1) for one in self._mixes(1)] if self._is_plain() else None
@@ -243,6 +205,7 @@ class Ladder:
         spec = replace(
             self.family.spec, units=tuple((kind.unit, count) for kind, count in present), copies=copies
         )
+        self.steps += chain_steps(spec, needs)
         figures: list[float] = []
         pays_repairs = any(kind.repair_price for kind, _ in present)
         steady = steady_state(spec) if AVAILABILITY in needs.measures or pays_repairs else None
@@ -281,15 +244,6 @@ class Ladder:
         if repairs:
             amounts[keys.index(TOTAL_COST)] += repairs
         return amounts
-
-
-def spare_cost(prices: list[float], counts: Counts, needed: int) -> float:
-    """The cost of the units beyond `needed`. Of mixed units, the cheapest count as the needed ones."""
-    total = 0.0
-    for price, count in sorted(zip(prices, counts, strict=True)):
-        total += price * max(count - needed, 0)
-        needed = max(needed - count, 0)
-    return total
 
 
 def _beside(group: Row, unit: Row) -> Row:

@@ -14,6 +14,7 @@ from relplan.engine.allocation.problem import (
     Ints,
     Problem,
     Table,
+    Work,
     tied_with,
 )
 from relplan.engine.allocation.series import hazard_limit
@@ -74,6 +75,7 @@ def marginal_method(catalogue: Catalogue, problem: Problem) -> Marginal | None:
     if problem.goal not in measures and measures[0] not in problem.limits:
         return None
     measure, by_gradient = measures[0], catalogue.only_spares_vary
+    work = Work()
     while True:
         table = catalogue.table
         cost, hazard = table.amounts[COST], table.hazard(measure)
@@ -95,7 +97,7 @@ def marginal_method(catalogue: Catalogue, problem: Problem) -> Marginal | None:
         steps = _steps_taken(path, table, problem, measure)
         # The step that a budget refuses must be the true next one as well.
         seen = np.append(path.start, path.after[: steps + (problem.goal == measure)])
-        if not catalogue.grow(seen):
+        if not catalogue.grow(seen, work):
             break
     if catalogue.stand_ins[path.start].any():
         return None

@@ -65,10 +65,12 @@ def optimise(system: System, catalogue: Catalogue, problem: Problem, work: Work)
             work.spend(allowed.done)
         bound = max(bound, solution.bound)
         if solution.rows is not None and catalogue.stand_ins[solution.rows].any():
-            if catalogue.grow(solution.rows):
+            if catalogue.grow(solution.rows, work):
                 continue
             real = np.flatnonzero(~catalogue.stand_ins)
-            solution = solve(system, catalogue.table.take(real), problem, allowed)
+            solution = solve(
+                system, catalogue.table.take(real), problem, Work(max(allowed.left, _SCOUTING_WORK))
+            )
             solution = replace(solution, rows=None if solution.rows is None else real[solution.rows])
         if solution.rows is not None and (
             best.point is None or solution.value <= tied_with(best.point[problem.goal])

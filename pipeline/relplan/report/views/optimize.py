@@ -26,6 +26,7 @@ from relplan.report.views.optimize_words import (
     name_of,
     risk_of,
     settings_of,
+    words_of,
 )
 from relplan.report.wording import label, same_block
 from relplan.scenario.block import Block
@@ -63,13 +64,13 @@ class _Content:
 
 
 def summary(outcome: Outcome) -> Summary:
-    result, words = outcome.result, Words(outcome.currency)
+    result, words = outcome.result, words_of(outcome)
     assert isinstance(result, Optimum)
     return Summary(sentences(outcome, result, words), _key_figures(result, words), recommends=True)
 
 
 def section(outcome: Outcome) -> Section:
-    result, design, words = outcome.result, outcome.next_design, Words(outcome.currency)
+    result, design, words = outcome.result, outcome.next_design, words_of(outcome)
     assert isinstance(result, Optimum)
     proof, caution = _proof(result, words), result.notes.get("status", "")
     if design is None:
@@ -106,8 +107,8 @@ def _key_figures(result: Optimum, words: Words) -> list[KeyFigure]:
     if result.design is None:
         return [
             KeyFigure(
-                f"{label(near.key)} at best",
-                words.value(near.key, near.value),
+                f"{words.limited(near.key, near.value)[0]} at best",
+                words.limited(near.key, near.value)[1],
                 f"asked: {words.limit(near.key, near.limit)}",
             )
             for near in result.closest[:4]
@@ -235,15 +236,8 @@ def _limits_table(result: Optimum, words: Words) -> Table | None:
     for use in result.limits:
         share = use.value / use.limit if use.limit else 1.0
         used = Cell(formats.share(share), bar=min(share, 1.0))
-        rows.append(
-            [
-                label(use.key),
-                words.limit(use.key, use.limit),
-                words.value(use.key, use.value),
-                used,
-                _BINDING[use.binding],
-            ]
-        )
+        name, own = words.limited(use.key, use.value)
+        rows.append([name, words.limit(use.key, use.limit), own, used, _BINDING[use.binding]])
     note = f"A limit binds if the {risk_of(result.goal)} could be less without it."
     if targets := [risk_of(use.key) for use in result.limits if use.key in MEASURES]:
         note += f" For a target, the share is of the {listed(targets)} that it allows."
@@ -254,9 +248,9 @@ def _limits_table(result: Optimum, words: Words) -> Table | None:
 def _closest_table(result: Optimum, words: Words) -> Table | None:
     rows: list[list[str | Cell]] = [
         [
-            label(near.key),
+            words.limited(near.key, near.value)[0],
             words.limit(near.key, near.limit),
-            words.value(near.key, near.value) + ("" if near.proved else " (best found)"),
+            words.limited(near.key, near.value)[1] + ("" if near.proved else " (best found)"),
             words.of(near.figures, COST),
             Cell("hold", "good") if near.others_hold else Cell("fail too", "bad"),
         ]

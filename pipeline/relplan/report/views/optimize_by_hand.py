@@ -64,6 +64,12 @@ def by_hand(outcome: Outcome, result: Optimum, words: Words) -> ByHand | None:
         if result.goal in MEASURES
         else "at the first step that meets the target"
     )
+    heading = f"The {hand.method} method"
+    comparison = saving(result, words) or f"{heading} arrives at much the same figures as the exact search."
+    if not hand.blocks:
+        return ByHand(
+            heading, "results.json has the steps of this published hand method.", comparison, [], []
+        )
     steps = _steps_table(hand, measure, words)
     if hand.method == "slope":
         rule = (
@@ -78,14 +84,10 @@ def by_hand(outcome: Outcome, result: Optimum, words: Words) -> ByHand | None:
         rule = (
             f"The method starts with the fewest spares, and adds the one with the largest F. It stops {stop}."
         )
-        tables, figures = [*_gradient_tables(hand, words), steps], []
-        if hand.blocks:
-            caption = f"The gradient method's design, with spares for {words.of(hand, SPARE_COST)}"
-            figures = diagram(outcome.design.with_blocks(hand.blocks), caption, f"hand{outcome.position}")
-    same = f"The {hand.method} method arrives at the same figures as the exact search."
-    return ByHand(
-        f"The {hand.method} method, step by step", rule, saving(result, words) or same, tables, figures
-    )
+        caption = f"The gradient method's design, with spares for {words.of(hand, SPARE_COST)}"
+        figures = diagram(outcome.design.with_blocks(hand.blocks), caption, f"hand{outcome.position}")
+        tables = [*_gradient_tables(hand, words), steps]
+    return ByHand(f"{heading}, step by step", rule, comparison, tables, figures)
 
 
 def saving(result: Optimum, words: Words) -> str:
@@ -100,7 +102,7 @@ def saving(result: Optimum, words: Words) -> str:
     if hand.extra_cost > 0 and (result.goal == COST or own <= its):
         saved = f"{words.value(COST, hand.extra_cost)}, or {formats.share(hand.extra_cost / hand.cost)}"
         return f"{method} would spend {words.of(hand, COST)}: the exact answer saves {saved}."
-    if its > own * (1 + 1e-9):
+    if its > own * 1.001:
         less = f"{formats.share(1 - own / its)} less {risk_of(measure)}"
         return f"{method} reaches {reaches}: the exact answer has {less}."
     return ""
@@ -129,7 +131,7 @@ def _gradient_tables(hand: HandMethod, words: Words) -> list[Table]:
             for count in sorted(known)
             if {at(name, count).text for name in blocks} != {formats.NOT_AVAILABLE}
         ] or [min(known)]
-        if hand.block_count <= _COLUMNS:
+        if len(hand.blocks) <= _COLUMNS:
             by_count = ([Cell(str(count)), *(at(name, count) for name in blocks)] for count in counts)
             return table(caption, ["Spares", *blocks], by_count, note=note, most_rows=_ROWS)
         first = counts[:_COLUMNS]
@@ -137,7 +139,7 @@ def _gradient_tables(hand: HandMethod, words: Words) -> list[Table]:
             note += f" Counts above {first[-1]} are not shown."
         by_block = ([Cell(name), *(at(name, count) for count in first)] for name in blocks)
         head = ["Block", *(formats.count(count, "spare") for count in first)]
-        return table(caption, head, by_block, note=note, most_rows=2 * _COLUMNS, count=hand.block_count)
+        return table(caption, head, by_block, note=note, most_rows=2 * _COLUMNS, count=len(hand.blocks))
 
     return [
         grid(
@@ -213,7 +215,7 @@ def _screening_table(hand: HandMethod, measure: str, words: Words) -> Table:
         ]
 
     lines = [line(twins) for blocks in alike.values() for twins in zip(*blocks, strict=True)]
-    is_cut = len(lines) > _ROWS or sum(map(len, alike.values())) < hand.block_count
+    is_cut = len(lines) > _ROWS or sum(map(len, alike.values())) < len(hand.blocks)
     return table(
         "The candidates, kept and dropped",
         ["Block", "Candidate", words.heading(COST), label(measure), "Outcome"],

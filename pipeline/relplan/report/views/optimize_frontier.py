@@ -116,6 +116,9 @@ def frontier_table(result: Optimum, words: Words) -> Table | None:
         rows,
         text_columns=(),
         chosen=[min(len(cheaper), _NEIGHBOURS)],
+        note="Within the limits, the choice costs least once running costs and downtime are counted."
+        if result.goal == TOTAL_COST
+        else "",
     )
 
 

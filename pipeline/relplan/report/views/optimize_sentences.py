@@ -12,6 +12,7 @@ from relplan.stages.results import Outcome
 
 _CHANGES_NAMED = 5
 _BLOCKS_NAMED = 8
+_IN_THE_WAY = 0.3
 
 
 def sentences(outcome: Outcome, result: Optimum, words: Words) -> list[str]:
@@ -25,7 +26,7 @@ def sentences(outcome: Outcome, result: Optimum, words: Words) -> list[str]:
         most = f"at most {formats.share(result.gap)} of the {risk_of(result.goal)}"
         said.append(f"It is not proved optimal: a better one could save {most}.")
     said.append(_changes(outcome, result, words))
-    if gained := saving(result, words):
+    if result.marginal and result.marginal.blocks and (gained := saving(result, words)):
         said.append(gained)
     elif result.next_nine and result.next_nine.price is not None:
         said.append(next_nine_sentence(result, words))
@@ -47,6 +48,8 @@ def next_nine_sentence(result: Optimum, words: Words) -> str:
     price = words.rise(key, nine.price) if nine.price else f"nothing more in {name_of(key)}"
     if key == TOTAL_COST and (purchase := difference(nine.figures.cost, figure_of(result, COST))):
         price += f", and {words.rise(COST, purchase)} to buy"
+    if key == TOTAL_COST and any(use.key == COST and nine.figures.cost > use.limit for use in result.limits):
+        price += ", which is past the budget"
     return f"{subject} would cost {'' if nine.status == 'optimal' else 'at most '}{price}."
 
 
@@ -85,13 +88,13 @@ def _changes(outcome: Outcome, result: Optimum, words: Words) -> str:
     changed = [name for name, choice in result.design.items() if choice.changed]
     if not changed:
         return "It is today's design, so nothing needs to change."
-    alike: dict[str, list[str]] = {}
+    alike: dict[tuple[str, str], list[str]] = {}
     for name in changed[: _BLOCKS_NAMED + 1]:
         before, after = outcome.design.blocks[name], outcome.next_design.blocks[name]
-        change = change_text(before, after, result.design[name].described)
+        change = change_text(before, after, result.design[name].variant_keys)
         alike.setdefault(change, []).append(name)
     if len(changed) <= _BLOCKS_NAMED and len(alike) <= _CHANGES_NAMED:
-        gets = (f"{listed(names)} get{'s' * (len(names) == 1)} {change}" for change, names in alike.items())
+        gets = (_change(names, *change) for change, names in alike.items())
         said = f"The changes: {'; '.join(gets)}."
     elif len(changed) < len(result.design):
         said = f"It changes {formats.count(len(changed))} of the {formats.count(len(result.design))} blocks."
@@ -99,6 +102,12 @@ def _changes(outcome: Outcome, result: Optimum, words: Words) -> str:
         said = f"It changes all {formats.count(len(changed))} blocks."
     effects = _effects(result, result.today, words) if result.today else []
     return f"{said} That {listed(effects)}." if effects else said
+
+
+def _change(names: list[str], gets: str, loses: str) -> str:
+    ending = "s" * (len(names) == 1)
+    verbs = (f"{verb}{ending} {what}" for verb, what in (("get", gets), ("lose", loses)) if what)
+    return f"{listed(names)} {' but '.join(verbs)}"
 
 
 def _effects(result: Optimum, today: Figures, words: Words) -> list[str]:
@@ -113,6 +122,8 @@ def _effects(result: Optimum, today: Figures, words: Words) -> list[str]:
     saved = (today.total_cost or 0.0) - (result.total_cost or 0.0)
     if result.total_cost and saved > 0:
         effects.append(f"saves {words.value(TOTAL_COST, saved)} over the life cycle")
+    elif today.total_cost and result.total_cost and saved < 0:
+        effects.append(f"adds {words.value(TOTAL_COST, -saved)} over the life cycle")
     return effects
 
 
@@ -134,7 +145,13 @@ def _without_design(result: Optimum, words: Words, has_others: bool) -> list[str
 
 
 def _nearest(near: Nearest, words: Words, lead: str = "The") -> str:
-    best = f"{'best' if near.key in MEASURES else 'least'} {name_of(near.key)}{' found' * (not near.proved)}"
+    name, value = words.limited(near.key, near.value)
+    best = f"{'best' if near.key in MEASURES else 'least'} {name[0].lower()}{name[1:]}"
+    best += "" if near.proved else " found"
     cost = "" if near.key == COST else f", for {words.of(near.figures, COST)}"
     asked = words.limit(near.key, near.limit)
-    return f"{lead} {best} is {words.value(near.key, near.value)}{cost}; the limit asks for {asked}."
+    said = f"{lead} {best} is {value}{cost}; the limit asks for {asked}."
+    if near.weakest_block and (near.weakest_share or 0) > _IN_THE_WAY:
+        share = f"{formats.share(near.weakest_share)} of the {risk_of(near.key)} that is left"
+        said += f" The block in the way is {near.weakest_block}, with {share}."
+    return said

@@ -17,8 +17,10 @@ from relplan.scenario.block import Block
 from relplan.scenario.component import Component
 from relplan.scenario.hints import listed
 from relplan.scenario.quantities import HOURS_PER_YEAR
+from relplan.stages.optimize.options import OptimizeOptions
 from relplan.stages.optimize.question import RESOURCE
 from relplan.stages.optimize.result import Figures, Optimum
+from relplan.stages.results import Outcome
 
 _RISKS = {AVAILABILITY: "downtime", RELIABILITY: "risk of failure", WITH_REPAIR: "risk of an outage"}
 _WITHOUT = {
@@ -26,7 +28,6 @@ _WITHOUT = {
     "switchover": "instant switchover",
     "replacement_time": "automatic takeover",
     "coverage": "full coverage",
-    "time_reserve": "no time reserve",
     "common_cause": "no common cause",
 }
 
@@ -53,27 +54,43 @@ def settings_of(block: Block) -> str:
     return block_text(block) + extra
 
 
-def change_text(before: Block, after: Block, described: Collection[str]) -> str:
-    """What a block gets that it did not have, as in "2 spares and cold standby".
+def change_text(before: Block, after: Block, variant_keys: Collection[str]) -> tuple[str, str]:
+    """What a block gets, as in "2 cold spares and 1 crew", and what it loses.
 
-    A variant's description stands for the keys that the variant sets, which are `described`.
+    A variant's description stands for all the keys that the variant sets.
     """
-    said = [after.description] if described and after.description else []
-    before = before.with_settings(
-        {key: getattr(after, key) for key in described if key in after.model_fields_set}
-    )
+    gets, loses = [], []
+    if "description" in variant_keys and after.description:
+        gets.append(after.description)
+        before = before.with_settings(
+            {key: getattr(after, key) for key in after.model_fields_set if key in variant_keys}
+        )
+    known = settings_text(before)
     if after.needed != before.needed or after.units != before.units:
-        said.append(units_text(after))
-    else:
-        if after.component != before.component:
-            said.append(component_text(after))
-        if after.spares != before.spares:
-            said.append(formats.count(after.spares, "spare") if after.spares else "no spare")
-    if after.standby_mode == "hot" != before.standby_mode:
-        said.append("hot standby")
-    said += [text for key, text in _WITHOUT.items() if getattr(before, key) and not getattr(after, key)]
-    said += [setting for setting in settings_text(after) if setting not in settings_text(before)]
-    return listed(said) or f"an extra cost of {formats.amount(after.extra_cost)}"
+        gets.append(units_text(after))
+    elif after.component != before.component:
+        gets.append(component_text(after))
+    if after.units is None and after.spares > 0 and after.spares != before.spares:
+        gets.append(formats.count(after.spares, f"{after.standby_mode} spare"))
+        known.append("cold standby")
+    elif after.standby_mode == "hot" != before.standby_mode:
+        gets.append("hot standby")
+    if before.spares and after.size == after.needed:
+        loses.append("its spare" + "s" * (before.spares > 1))
+    if before.time_reserve and not after.time_reserve:
+        loses.append(f"its {formats.duration(before.time_reserve)} reserve")
+    gets += [text for key, text in _WITHOUT.items() if getattr(before, key) and not getattr(after, key)]
+    gets += [setting for setting in settings_text(after) if setting not in known]
+    if not gets and not loses:
+        gets.append(f"an extra cost of {formats.amount(after.extra_cost)}")
+    return listed(gets), listed(loses)
+
+
+def words_of(outcome: Outcome) -> "Words":
+    options = outcome.analysis.options
+    assert isinstance(options, OptimizeOptions)
+    limits = options.subject_to
+    return Words(outcome.currency, limits.downtime_per_year is not None and limits.availability is None)
 
 
 def component_text(block: Block) -> str:
@@ -86,6 +103,8 @@ def component_text(block: Block) -> str:
 @dataclass(frozen=True)
 class Words:
     currency: str | None
+    by_downtime: bool
+    """Whether the availability target was given as a downtime."""
 
     def value(self, key: str, value: float, digits: int = 3) -> str:
         """A figure as `figure_of` gives it."""
@@ -106,7 +125,15 @@ class Words:
         return formats.probability(value) if key in MEASURES else self.value(key, value)
 
     def limit(self, key: str, limit: float) -> str:
+        if key == AVAILABILITY and self.by_downtime:
+            return f"at most {formats.downtime(limit * HOURS_PER_YEAR, 6)}"
         return f"{'at least' if key in MEASURES else 'at most'} {self.value(key, limit, 6)}"
+
+    def limited(self, key: str, value: float) -> tuple[str, str]:
+        """The name and value of a limited figure, in the terms of its limit."""
+        if key == AVAILABILITY and self.by_downtime:
+            return label("downtime_per_year"), self.risk(key, value)
+        return label(key), self.value(key, value)
 
     def heading(self, key: str) -> str:
         is_money = key not in MEASURES and not key.startswith(RESOURCE)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import product
 
 from relplan.engine.allocation.catalogue import MAX_CANDIDATES, first_rungs, too_many
-from relplan.engine.allocation.ladder import Counts, Family, Kind
+from relplan.engine.allocation.family import Counts, Family, Kind
 from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
 from relplan.scenario.block import Block, BlockOptions, BlockSettings
 from relplan.scenario.component import Component
@@ -16,6 +16,7 @@ from relplan.scenario.hints import listed, quoted
 from relplan.stages.interface import Context
 from relplan.stages.life_cycle import crew_flow, present_hours
 from relplan.stages.optimize.question import RESOURCE
+from relplan.stages.optimize.result import Optimum
 
 MAX_COMBINATIONS = 200_000
 """Of variants, standby modes, crews and components, over all blocks."""
@@ -31,8 +32,7 @@ class Alternative:
     components: tuple[Reference, ...]
     variant: int | None
     family: Family
-    described: frozenset[str]
-    """The keys that its variant sets, if that has a description."""
+    variant_keys: frozenset[str]
 
     def block(self, counts: Counts) -> Block:
         if self.family.only:
@@ -77,24 +77,24 @@ class Multiplier:
 
     def alternatives(self, name: str, block: Block) -> list[Alternative]:
         """Today's settings come first, so that they win a tie."""
-        options = self._options(block)
+        today, options = block, self._options(block)
+        block = self._without_earlier_choices(name, today, options)
         found: dict[Family, Alternative] = {}
         conflicts = []
         combinations = [
             (settings, components, variant, spares)
-            for variant, settings in self._settings(name, block, options)
+            for variant, settings in self._settings(block, options)
             for components, spares in self._units(name, block, settings, options, variant)
         ]
         if len(combinations) > 1:
-            combinations.sort(key=lambda it: _differences(block, it[0], it[1]))
+            combinations.sort(key=lambda it: _differences(today, it[0], it[1]))
         for settings, components, variant, spares in combinations:
             if conflict := self._conflict(name, block, settings, components, spares):
                 conflicts.append(conflict)
                 continue
             family = self._family(name, settings, components, spares)
-            keys = _keys_set(options, variant)
-            described = frozenset(keys if "description" in keys else ())
-            found.setdefault(family, Alternative(settings, components, variant, family, described))
+            keys = frozenset(_keys_set(options, variant))
+            found.setdefault(family, Alternative(settings, components, variant, family, keys))
         if not found:
             raise self.context.refuse_block(
                 name, f"Its options leave no valid candidate. {conflicts[0]}", "options"
@@ -118,14 +118,28 @@ class Multiplier:
         own = {key: getattr(block.options, key) for key in block.options.model_fields_set}
         return self.defaults.model_copy(update=own)
 
-    def _settings(self, name: str, block: Block, options: BlockOptions) -> Iterator[tuple[int | None, Block]]:
+    def _without_earlier_choices(self, name: str, block: Block, options: BlockOptions) -> Block:
+        """Variants replace each other: what an earlier search's variant set goes back to what was written."""
+        written = self.context._system.design.blocks[name]
+        if block is written:
+            return block
+        keys = {key for variant in options.variants or () for key in variant.model_fields_set}
+        for result in self.context.earlier.values() if options.variants else ():
+            if isinstance(result, Optimum) and result.design:
+                keys |= result.design[name].variant_keys
+        if options.standby or keys & {"standby", "load_factor"}:
+            keys |= {"standby", "load_factor"}
+        if "units" in keys or (keys & {"component", "spares"} and (written.units or block.units)):
+            keys |= {"component", "spares", "units"}
+        restored = block.model_copy(update={key: getattr(written, key) for key in keys})
+        restored.model_fields_set.difference_update(keys - written.model_fields_set)
+        return restored
+
+    @staticmethod
+    def _settings(block: Block, options: BlockOptions) -> Iterator[tuple[int | None, Block]]:
         lists = {key: values for key in ("standby", "crews") if (values := getattr(options, key))}
         for values in product(*lists.values()):
-            changes = dict(zip(lists, values, strict=True))
-            if changes.get("standby") == "warm" and block.load_factor is None:
-                # An earlier analysis that chose hot or cold has dropped it.
-                changes["load_factor"] = self.context._system.design.blocks[name].load_factor
-            settings = block.with_settings(changes) if changes else block
+            settings = block.with_settings(dict(zip(lists, values, strict=True))) if lists else block
             if options.variants is None:
                 yield None, settings
             for number, variant in enumerate(options.variants or ()):
@@ -227,5 +241,8 @@ def _references(block: Block) -> tuple[Reference, ...]:
 
 
 def _differences(block: Block, settings: Block, components: tuple[Reference, ...]) -> int:
-    changed = sum(getattr(block, key) != getattr(settings, key) for key in settings.model_fields_set)
+    changed = sum(
+        getattr(block, key) != getattr(settings, key)
+        for key in settings.model_fields_set | block.model_fields_set
+    )
     return changed + (not any(component in components for component in _references(block)))

@@ -12,7 +12,8 @@ from relplan.stages.optimize.result import Candidate, HandMethod, Step
 from relplan.stages.optimize.space import Space, figures_of
 
 _FURTHER_STEPS = 4
-_MOST_BLOCKS_DRAWN = 12
+_MOST_BLOCKS_SHOWN = 12
+"""With more, nobody follows the method by hand, and the report gives its outcome only."""
 _MOST_CANDIDATES_SHOWN = 1000
 
 
@@ -55,8 +56,7 @@ def hand_method(space: Space, chosen: Point) -> HandMethod | None:
         method=marginal.method,
         steps=steps[: marginal.steps + 1],
         further_steps=steps[marginal.steps + 1 :],
-        block_count=table.blocks,
-        blocks=space.blocks(space.catalogue.picks(rows)) if table.blocks <= _MOST_BLOCKS_DRAWN else {},
+        blocks=space.blocks(space.catalogue.picks(rows)) if table.blocks <= _MOST_BLOCKS_SHOWN else {},
         meets_limits=end.keeps_to(problem),
         extra_cost=difference(end[COST], chosen[COST]),
         candidates=_candidates(space, marginal),

@@ -85,7 +85,7 @@ class BlockChoice(Record):
     """The block's purchase price."""
     changed: bool
     """Whether it differs from the design that the analysis was given."""
-    described: ForReport[frozenset[str]]
+    variant_keys: ForReport[frozenset[str]] = frozenset()
 
 
 class FrontierPoint(Figures):
@@ -134,7 +134,6 @@ class HandMethod(Figures):
     """Its cost less that of the chosen design."""
     further_steps: ForReport[list[Step]]
     candidates: ForReport[list[Candidate]]
-    block_count: ForReport[int]
     blocks: ForReport[dict[str, Block]]
 
 
@@ -179,6 +178,10 @@ class Nearest(Record):
     """False if the work limit ended the search."""
     figures: Figures
     """Those of that design."""
+    weakest_block: str | None = None
+    """For a measure: the block of that design with the largest criticality."""
+    weakest_share: Fraction | None = None
+    """That criticality."""
     blocks: ForReport[dict[str, Block]]
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from relplan.engine.allocation.catalogue import CandidateError, Catalogue, Pick
-from relplan.engine.allocation.ladder import Needs, UnmeasurableError
+from relplan.engine.allocation.family import Needs
+from relplan.engine.allocation.ladder import UnmeasurableError
 from relplan.engine.allocation.problem import (
     AVAILABILITY,
     COST,
@@ -65,7 +66,7 @@ def design_space(options: OptimizeOptions, context: Context) -> Space:
     )
     _check_bounded(space, context)
     multiplier.warn()
-    if catalogue.table.size == catalogue.table.blocks:
+    if not options.options.model_fields_set and not any(block.options for block in design.blocks.values()):
         context.warn('There is nothing to choose. Give options, as in "options: {spares: {max: 3}}".')
     if options.options.mix and all(len(it.components) == 1 for own in alternatives for it in own):
         context.warn("mix has no effect: no hot block lists several components.", "options", "mix")

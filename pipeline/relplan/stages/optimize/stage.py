@@ -1,20 +1,23 @@
 """Runs the search, and puts its answer in the scenario's terms."""
 
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from relplan.engine.allocation.catalogue import CandidateError, Pick
-from relplan.engine.allocation.problem import DEFAULT_WORK_LIMIT, WITH_REPAIR, Work
+from relplan.engine.allocation.problem import DEFAULT_WORK_LIMIT, MEASURES, WITH_REPAIR, Work
 from relplan.engine.allocation.search import Found, optimise
 from relplan.scenario.block import Block
 from relplan.scenario.design import Design
+from relplan.scenario.hints import listed
+from relplan.scenario.quantities import HOURS_PER_YEAR
 from relplan.scenario.writing import design_as_scenario
 from relplan.stages.interface import Context
 from relplan.stages.optimize import surroundings
 from relplan.stages.optimize.hand_method import hand_method
 from relplan.stages.optimize.options import OptimizeOptions, Target
 from relplan.stages.optimize.question import RESOURCE, Question
-from relplan.stages.optimize.result import BlockChoice, Optimum
+from relplan.stages.optimize.result import BlockChoice, Nearest, Optimum
 from relplan.stages.optimize.space import Space, design_space, refusal
 from relplan.stages.requirements import Range
 from relplan.stages.system_measures import measure_system, system_model
@@ -59,6 +62,7 @@ def _chosen(space: Space, found: Found, side_work: int, context: Context) -> dic
     if found.status != "optimal":
         most = f"At most {100 * (found.gap or 0):.2g}% of the goal could be saved."
         context.warn(f"The design is not proved optimal. {most} {_why_unproved(space)}")
+    _warn_of_running_costs(context.design, design, context)
     results = measure_system(design, system_model(design), context)
     for key in space.question.problem.keys:
         if key.startswith(RESOURCE):
@@ -78,16 +82,52 @@ def _chosen(space: Space, found: Found, side_work: int, context: Context) -> dic
 
 def _without_design(space: Space, found: Found, side_work: int, context: Context) -> dict[str, Any]:
     context.hand_on(None)
-    finding = "It is proved that none does."
+    closest = surroundings.nearest_designs(space, context.design, 2 * side_work)
+    finding = "None does."
     if found.status == "undecided":
         finding = f"None was found, and none is ruled out. {_why_unproved(space)}"
-    context.conclude("status", "A design within the options meets every limit.", False, finding)
+    elif closest and closest[0].others_hold and closest[0].proved:
+        finding = f"None does; {_at_best(closest[0])}."
+    context.conclude("status", "Some design meets every limit.", False, finding)
     return {
-        "closest": surroundings.nearest_designs(space, 2 * side_work),
+        "closest": closest,
         "methods": {},
         "notes": {},
         "missing": dict.fromkeys(("design", "cost", *space.question.stated), _NO_DESIGN),
     }
+
+
+def _at_best(near: Nearest) -> str:
+    name = near.key.removeprefix(RESOURCE).replace("_", " ")
+    if near.key not in MEASURES:
+        return f"the least {name} is {near.value:.12g}"
+    percent = (100 - 100 * Decimal(f"{near.value:.2e}")).normalize()
+    return f"the best {name} is {percent:f}%"
+
+
+def _warn_of_running_costs(today: Design, design: Design, context: Context) -> None:
+    """Without economics, nothing else would show what the choice costs to run."""
+    changed = [
+        (today.blocks[name], block)
+        for name, block in design.blocks.items()
+        if block is not today.blocks[name]
+    ]
+    upkeep = sum(design.upkeep_of(block) - today.upkeep_of(before) for before, block in changed)
+    crews = sum(
+        (block.crews - before.crews) * block.copies
+        for before, block in changed
+        if block.crews and before.crews
+    )
+    added = []
+    if upkeep > 0 and not design.economics:
+        added.append(f"{upkeep * HOURS_PER_YEAR:.0f} a year in upkeep")
+    if crews > 0 and not (design.economics and design.economics.crew_cost):
+        added.append(f"{crews} crew{'s' * (crews > 1)}")
+    if added:
+        context.warn(
+            f"The chosen design adds {listed(added)}, which the search took as free. "
+            'To weigh running costs, state them under economics and use "minimize: total_cost".'
+        )
 
 
 def _why_unproved(space: Space) -> str:
@@ -126,7 +166,7 @@ def _choice(design: Design, block: Block, today: Block, space: Space, index: int
         copies=block.copies,
         extra_cost=float(block.extra_cost),
         variant=alternative.variant,
-        described=alternative.described,
+        variant_keys=alternative.variant_keys,
         cost=float(design.cost_of(block)),
         changed=block is not today and _differs(design, block, today),
     )

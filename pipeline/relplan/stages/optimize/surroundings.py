@@ -1,13 +1,23 @@
 """What stands around the answer: today's design, the frontier, the next nine, and the limits."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from relplan.engine.allocation import frontier, sensitivity
-from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, SPARE_COST, TOTAL_COST, Work
+from relplan.engine.allocation.problem import (
+    AVAILABILITY,
+    COST,
+    MEASURES,
+    RELIABILITY,
+    SPARE_COST,
+    TOTAL_COST,
+    Work,
+)
 from relplan.engine.allocation.search import Point, optimise
 from relplan.engine.basis import LimitError, Missing
-from relplan.engine.block import SteadyState
+from relplan.engine.block import Estimate, SteadyState
+from relplan.engine.probability import Probability
 from relplan.scenario.design import Design, exact_sum
 from relplan.stages.life_cycle import life_cycle_cost
 from relplan.stages.optimize.hand_method import difference
@@ -37,9 +47,7 @@ def todays_figures(space: Space, design: Design) -> dict[str, Any]:
         return {}
     if not isinstance(life_cycle, Missing):
         amounts[TOTAL_COST] = life_cycle[0].total
-    measures = {
-        key: it.availability if isinstance(it, SteadyState) else it.probability for key, it in found.items()
-    }
+    measures = {key: _chance(figure) for key, figure in found.items()}
     costs = None if isinstance(life_cycle, Missing) else life_cycle[0]
     return {"today": Figures(**figures_of(Point(amounts, measures))), "todays_costs": costs}
 
@@ -97,7 +105,7 @@ def trade_offs(space: Space, chosen: Point, is_proved: bool, work_limit: int) ->
     }
 
 
-def nearest_designs(space: Space, work_limit: int) -> list[Nearest]:
+def nearest_designs(space: Space, today: Design, work_limit: int) -> list[Nearest]:
     """For each limit that cannot be kept. Those that keep to the other limits come first."""
     problem, nearest = space.question.problem, []
     for key, limit in problem.limits.items():
@@ -105,6 +113,7 @@ def nearest_designs(space: Space, work_limit: int) -> list[Nearest]:
             continue  # There is no nearest: each further spare comes closer.
         found = sensitivity.closest(space.system, space.catalogue, problem, key, work_limit)
         if found.point and found.picks and found.point[key] > limit:
+            blocks = space.blocks(found.picks)
             nearest.append(
                 Nearest(
                     key=key,
@@ -113,7 +122,29 @@ def nearest_designs(space: Space, work_limit: int) -> list[Nearest]:
                     others_hold=found.point.keeps_to(sensitivity.without(problem, key)),
                     proved=found.status == "optimal",
                     figures=Figures(**figures_of(found.point)).model_copy(update={TOTAL_COST: None}),
-                    blocks=space.blocks(found.picks),
+                    blocks=blocks,
+                    **_weakest(today.with_blocks(blocks), key),
                 )
             )
     return sorted(nearest, key=lambda one: not one.others_hold)
+
+
+def _weakest(design: Design, key: str) -> dict[str, Any]:
+    if key not in MEASURES or len(design.blocks) < 2:
+        return {}
+    model = system_model(design)
+    figures: Sequence[Estimate | SteadyState | Missing]
+    if key == RELIABILITY:
+        figures = model.block_reliabilities
+    elif key != AVAILABILITY and model.is_series:
+        figures = model.block_reliabilities_with_repair
+    else:
+        figures = model.block_steady_states
+    works, fails = zip(*(_chance(it) for it in figures if not isinstance(it, Missing)), strict=True)
+    ranked = model.compiled.importances(works, fails)
+    shares = (ranked.birnbaum * fails / ranked.system.complement).round(9)
+    return {"weakest_block": list(design.blocks)[shares.argmax()], "weakest_share": min(shares.max(), 1.0)}
+
+
+def _chance(figure: Estimate | SteadyState) -> Probability:
+    return figure.availability if isinstance(figure, SteadyState) else figure.probability

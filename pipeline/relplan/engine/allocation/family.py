@@ -1,0 +1,68 @@
+"""What the candidates of a block are made from."""
+
+import math
+from dataclasses import dataclass
+
+from relplan.engine.allocation.problem import RELIABILITY, TOTAL_COST
+from relplan.engine.block import BlockSpec, Unit
+
+_STEPS_A_STATE = 1200
+
+Counts = tuple[int, ...]
+Row = tuple[float, ...]
+"""Each amount; each measure's chances of working and of failing; the failure frequency, if wanted."""
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What to work out for every candidate. `amounts` holds COST and SPARE_COST at least."""
+
+    amounts: tuple[str, ...]
+    measures: tuple[str, ...]
+    mission_time: float | None = None
+    frequency: bool = False
+    spare_budget: bool = False
+    certain: tuple[str, ...] = ()
+    """The measures whose target is 100%."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of unit. `amounts` follow `Needs.amounts`, for one such unit in every copy of the block."""
+
+    unit: Unit
+    amounts: Row
+    repair_price: float = 0.0
+    """What one repair an hour adds to TOTAL_COST."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """One set of block settings, with any mix of its kinds and `fewest` to `most` spares."""
+
+    spec: BlockSpec
+    """Its units are not read."""
+    kinds: tuple[Kind, ...]
+    fixed_amounts: Row
+    fewest: int
+    most: int | None
+    only: Counts | None = None
+    """The one mix that is allowed, if there is no choice."""
+
+
+def spare_cost(prices: list[float], counts: Counts, needed: int) -> float:
+    """The cost of the units beyond `needed`. Of mixed units, the cheapest count as the needed ones."""
+    total = 0.0
+    for price, count in sorted(zip(prices, counts, strict=True)):
+        total += price * max(count - needed, 0)
+        needed = max(needed - count, 0)
+    return total
+
+
+def chain_steps(spec: BlockSpec, needs: Needs) -> int:
+    """Roughly the work of evaluating a candidate, where that takes a chain of many states."""
+    if set(needs.measures) <= {RELIABILITY} and TOTAL_COST not in needs.amounts:
+        return 0
+    if len(spec.units) > 1 and (spec.crews or spec.time_reserve or spec.coverage < 1):
+        return _STEPS_A_STATE * math.prod(count + 1 for _, count in spec.units) ** 2
+    return _STEPS_A_STATE * (spec.needed + 1) * spec.spares if spec.coverage < 1 else 0
