@@ -92,3 +92,14 @@ def test_a_dropped_reserve_and_the_block_in_the_way_are_named():
     assert "a loses its 8 h reserve" in said(outcome_of(text.replace("LIMIT", "40 h")))
     infeasible = said(outcome_of(text.replace("LIMIT", "1 h")))
     assert "at most 1 h a year" in infeasible and "in the way is b" in infeasible
+
+
+def test_the_chosen_design_is_ranked():
+
+    text = """
+        blocks:
+          b: {component: {unavailability: 0.002, cost: 1}, options: {spares: {max: 1}}}
+          a: {component: {unavailability: 0.001, cost: 1}}
+        analyses: {optimize: {maximize: availability}}
+        """
+    assert section(outcome_of(text)).content.remaining.caption == "Where the remaining downtime comes from"

@@ -77,7 +77,10 @@ def trace_frontier(
         FrontierPoint(amount, cost, Probability(works, fails))
         for amount, cost, works, fails in zip(*(column[shown].tolist() for column in curve[:4]), strict=True)
     ]
-    if curve.is_complete and count <= MAX_POINTS:
+    reaches_the_choice = bool(points) and points[-1].chance.complement <= chosen.chance.complement * (
+        1 + 1e-9
+    )
+    if curve.is_complete and count <= MAX_POINTS and reaches_the_choice:
         return Frontier(points, True)
     return Frontier(_in_order([*points, chosen]), False)
 

@@ -15,6 +15,7 @@ from relplan.report.elements import (
     table,
 )
 from relplan.report.measure_tables import marked
+from relplan.report.ranking import remaining_risk
 from relplan.report.system_methods import system_assumptions, system_formulas
 from relplan.report.views.optimize_by_hand import FORMULAS, ByHand, by_hand
 from relplan.report.views.optimize_frontier import frontier_chart, frontier_table
@@ -56,6 +57,7 @@ class _Content:
     comparison: Table | None = None
     costs: Table | None = None
     limits: Table | None = None
+    remaining: Figure | None = None
     frontier: Figure | None = None
     neighbours: Table | None = None
     next_nine: str = ""
@@ -90,6 +92,7 @@ def section(outcome: Outcome) -> Section:
         ),
         costs=_costs_table(result, words),
         limits=_limits_table(result, words),
+        remaining=remaining_risk(design),
         frontier=frontier_chart(result, words),
         neighbours=frontier_table(result, words),
         next_nine=next_nine_sentence(result, words),

@@ -132,7 +132,7 @@ def _budget(result: Optimum, limits: dict[str, float]) -> float | None:
 
 def _note(result: Optimum, points: list[FrontierPoint]) -> str:
     notes = [
-        "No design lies below the line."
+        "No design is both cheaper and more reliable than one on the frontier."
         if result.frontier_complete
         else "A selection of the best designs; others lie between them."
     ]
@@ -142,5 +142,5 @@ def _note(result: Optimum, points: list[FrontierPoint]) -> str:
     if any(use.key not in lifted for use in result.limits):
         notes.append("The designs shown keep to the other limits.")
     if result.goal == TOTAL_COST:
-        notes.append("The choice also weighs running costs, so it need not lie on the line.")
+        notes.append("The choice also weighs running costs, so it need not lie on the frontier.")
     return " ".join(notes)

@@ -66,11 +66,16 @@ def change_text(before: Block, after: Block, variant_keys: Collection[str]) -> t
             {key: getattr(after, key) for key in after.model_fields_set if key in variant_keys}
         )
     known = settings_text(before)
-    if after.needed != before.needed or after.units != before.units:
+    if after.needed != before.needed or (after.units and after.units != before.units):
         gets.append(units_text(after))
     elif after.component != before.component:
         gets.append(component_text(after))
-    if after.units is None and after.spares > 0 and after.spares != before.spares:
+    if (
+        after.units is None
+        and after.spares > 0
+        and after.size != before.size
+        and after.needed == before.needed
+    ):
         gets.append(formats.count(after.spares, f"{after.standby_mode} spare"))
         known.append("cold standby")
     elif after.standby_mode == "hot" != before.standby_mode:
