@@ -165,3 +165,6 @@ def main() -> None:
         status, problems = explained(error)
         terminal.report(problems, "error")
         sys.exit(status)
+    finally:
+        # Spares the interpreter a last collection of everything, which takes half a second after a PDF.
+        gc.freeze()

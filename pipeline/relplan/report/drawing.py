@@ -120,7 +120,7 @@ def key(lines: Sequence[Sequence[KeyEntry]]) -> tuple[str, float]:
     return stroke(route((0, 8), (PAGE_WIDTH, 8)), RULE, 0.8) + "".join(markup), y + 8
 
 
-def document(markup: str, height: float, description: str, identifier: str) -> str:
+def document(markup: str, height: float, description: str, identifier: str | None = None) -> str:
     return element(
         "svg",
         element("title", escaped(description), id=identifier) + markup,

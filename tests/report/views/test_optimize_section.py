@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 from relplan.report.views.optimize import section, summary
@@ -95,11 +96,12 @@ def test_a_dropped_reserve_and_the_block_in_the_way_are_named():
 
 
 def test_the_chosen_design_is_ranked():
-
     text = """
         blocks:
           b: {component: {unavailability: 0.002, cost: 1}, options: {spares: {max: 1}}}
           a: {component: {unavailability: 0.001, cost: 1}}
         analyses: {optimize: {maximize: availability}}
         """
-    assert section(outcome_of(text)).content.remaining.caption == "Where the remaining downtime comes from"
+    # a is down 1e-3 of the time and b, with its spare, 4e-6.
+    picture = section(outcome_of(text)).content.remaining.markup
+    assert re.findall("<text[^>]*>([^<]*)", picture) == ["a", "99.6%", "b", "0.4%"]
