@@ -44,9 +44,9 @@ blocks:
     options:
       variants:
         - {}
-        - {time_reserve: 8 h, extra_cost: 2300, description: a battery for 8 h}
-        - {time_reserve: 12 h, extra_cost: 3400, description: a battery for 12 h}
-        - {time_reserve: 24 h, extra_cost: 6700, description: a battery for 24 h}
+        - {time_reserve: 8 h, extra_cost: 2300, description: an 8-hour battery}
+        - {time_reserve: 12 h, extra_cost: 3400, description: a 12-hour battery}
+        - {time_reserve: 24 h, extra_cost: 6700, description: a 24-hour battery}
   # A second duct is civil work, and one dig in twenty would still cut both.
   river-duct:
     component: duct
@@ -86,7 +86,7 @@ analyses:
   check:
     stage: simulate
     design: plan
-    runs: 100000
+    runs: 50000
     horizon: 1 year
     seed: 1
     sla: 99.99%

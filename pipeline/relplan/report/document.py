@@ -25,7 +25,7 @@ _MOST_WARNINGS = 100
 _FIRST_PAGE_MM = 210
 """What the first page has left beside its fixed parts."""
 _LINE_MM = 4.6
-_FRONT_MM = 84
+_FRONT_MM = 70
 _CONTENTS_MM = 70
 
 

@@ -80,7 +80,7 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
     return charts.chart(
         f"The frontier: the least {risk_of(measure)} for each {name_of(amount)}",
         paint,
-        height_mm=72,
+        height_mm=60,
         note=_note(result, points),
     )
 

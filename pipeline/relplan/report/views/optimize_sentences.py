@@ -107,7 +107,7 @@ def _changes(outcome: Outcome, result: Optimum, words: Words) -> str:
 def _change(names: list[str], gets: str, loses: str) -> str:
     ending = "s" * (len(names) == 1)
     verbs = (f"{verb}{ending} {what}" for verb, what in (("get", gets), ("lose", loses)) if what)
-    return f"{listed(names)} {' but '.join(verbs)}"
+    return f"{listed(names)} {'each ' * (not ending)}{' but '.join(verbs)}"
 
 
 def _effects(result: Optimum, today: Figures, words: Words) -> list[str]:
