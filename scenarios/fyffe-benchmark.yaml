@@ -6,54 +6,54 @@ relplan: 1
 title: Fyffe's benchmark, with mixed parts under two budgets
 
 components:
-  s1a: {reliability: 0.90, cost: 1, resources: {weight: 3}}
-  s1b: {reliability: 0.93, cost: 1, resources: {weight: 4}}
-  s1c: {reliability: 0.91, cost: 2, resources: {weight: 2}}
-  s1d: {reliability: 0.95, cost: 2, resources: {weight: 5}}
-  s2a: {reliability: 0.95, cost: 2, resources: {weight: 8}}
-  s2b: {reliability: 0.94, cost: 1, resources: {weight: 10}}
-  s2c: {reliability: 0.93, cost: 1, resources: {weight: 9}}
-  s3a: {reliability: 0.85, cost: 2, resources: {weight: 7}}
-  s3b: {reliability: 0.90, cost: 3, resources: {weight: 5}}
-  s3c: {reliability: 0.87, cost: 1, resources: {weight: 6}}
-  s3d: {reliability: 0.92, cost: 4, resources: {weight: 4}}
-  s4a: {reliability: 0.83, cost: 3, resources: {weight: 5}}
-  s4b: {reliability: 0.87, cost: 4, resources: {weight: 6}}
-  s4c: {reliability: 0.85, cost: 5, resources: {weight: 4}}
-  s5a: {reliability: 0.94, cost: 2, resources: {weight: 4}}
-  s5b: {reliability: 0.93, cost: 2, resources: {weight: 3}}
-  s5c: {reliability: 0.95, cost: 3, resources: {weight: 5}}
-  s6a: {reliability: 0.99, cost: 3, resources: {weight: 5}}
-  s6b: {reliability: 0.98, cost: 3, resources: {weight: 4}}
-  s6c: {reliability: 0.97, cost: 2, resources: {weight: 5}}
-  s6d: {reliability: 0.96, cost: 2, resources: {weight: 4}}
-  s7a: {reliability: 0.91, cost: 4, resources: {weight: 7}}
-  s7b: {reliability: 0.92, cost: 4, resources: {weight: 8}}
-  s7c: {reliability: 0.94, cost: 5, resources: {weight: 9}}
-  s8a: {reliability: 0.81, cost: 3, resources: {weight: 4}}
-  s8b: {reliability: 0.90, cost: 5, resources: {weight: 7}}
-  s8c: {reliability: 0.91, cost: 6, resources: {weight: 6}}
-  s9a: {reliability: 0.97, cost: 2, resources: {weight: 8}}
-  s9b: {reliability: 0.99, cost: 3, resources: {weight: 9}}
-  s9c: {reliability: 0.96, cost: 4, resources: {weight: 7}}
-  s9d: {reliability: 0.91, cost: 3, resources: {weight: 8}}
-  s10a: {reliability: 0.83, cost: 4, resources: {weight: 6}}
-  s10b: {reliability: 0.85, cost: 4, resources: {weight: 5}}
-  s10c: {reliability: 0.90, cost: 5, resources: {weight: 6}}
-  s11a: {reliability: 0.94, cost: 3, resources: {weight: 5}}
-  s11b: {reliability: 0.95, cost: 4, resources: {weight: 6}}
-  s11c: {reliability: 0.96, cost: 5, resources: {weight: 6}}
-  s12a: {reliability: 0.79, cost: 2, resources: {weight: 4}}
-  s12b: {reliability: 0.82, cost: 3, resources: {weight: 5}}
-  s12c: {reliability: 0.85, cost: 4, resources: {weight: 6}}
-  s12d: {reliability: 0.90, cost: 5, resources: {weight: 7}}
-  s13a: {reliability: 0.98, cost: 2, resources: {weight: 5}}
-  s13b: {reliability: 0.99, cost: 3, resources: {weight: 5}}
-  s13c: {reliability: 0.97, cost: 2, resources: {weight: 6}}
-  s14a: {reliability: 0.90, cost: 4, resources: {weight: 6}}
-  s14b: {reliability: 0.92, cost: 4, resources: {weight: 7}}
-  s14c: {reliability: 0.95, cost: 5, resources: {weight: 6}}
-  s14d: {reliability: 0.99, cost: 6, resources: {weight: 9}}
+  s1a: {reliability: 0.90, cost: 1, resources: {weight: 3}, source: Fyffe et al. 1968}
+  s1b: {reliability: 0.93, cost: 1, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s1c: {reliability: 0.91, cost: 2, resources: {weight: 2}, source: Fyffe et al. 1968}
+  s1d: {reliability: 0.95, cost: 2, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s2a: {reliability: 0.95, cost: 2, resources: {weight: 8}, source: Fyffe et al. 1968}
+  s2b: {reliability: 0.94, cost: 1, resources: {weight: 10}, source: Fyffe et al. 1968}
+  s2c: {reliability: 0.93, cost: 1, resources: {weight: 9}, source: Fyffe et al. 1968}
+  s3a: {reliability: 0.85, cost: 2, resources: {weight: 7}, source: Fyffe et al. 1968}
+  s3b: {reliability: 0.90, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s3c: {reliability: 0.87, cost: 1, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s3d: {reliability: 0.92, cost: 4, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s4a: {reliability: 0.83, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s4b: {reliability: 0.87, cost: 4, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s4c: {reliability: 0.85, cost: 5, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s5a: {reliability: 0.94, cost: 2, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s5b: {reliability: 0.93, cost: 2, resources: {weight: 3}, source: Fyffe et al. 1968}
+  s5c: {reliability: 0.95, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s6a: {reliability: 0.99, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s6b: {reliability: 0.98, cost: 3, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s6c: {reliability: 0.97, cost: 2, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s6d: {reliability: 0.96, cost: 2, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s7a: {reliability: 0.91, cost: 4, resources: {weight: 7}, source: Fyffe et al. 1968}
+  s7b: {reliability: 0.92, cost: 4, resources: {weight: 8}, source: Fyffe et al. 1968}
+  s7c: {reliability: 0.94, cost: 5, resources: {weight: 9}, source: Fyffe et al. 1968}
+  s8a: {reliability: 0.81, cost: 3, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s8b: {reliability: 0.90, cost: 5, resources: {weight: 7}, source: Fyffe et al. 1968}
+  s8c: {reliability: 0.91, cost: 6, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s9a: {reliability: 0.97, cost: 2, resources: {weight: 8}, source: Fyffe et al. 1968}
+  s9b: {reliability: 0.99, cost: 3, resources: {weight: 9}, source: Fyffe et al. 1968}
+  s9c: {reliability: 0.96, cost: 4, resources: {weight: 7}, source: Fyffe et al. 1968}
+  s9d: {reliability: 0.91, cost: 3, resources: {weight: 8}, source: Fyffe et al. 1968}
+  s10a: {reliability: 0.83, cost: 4, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s10b: {reliability: 0.85, cost: 4, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s10c: {reliability: 0.90, cost: 5, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s11a: {reliability: 0.94, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s11b: {reliability: 0.95, cost: 4, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s11c: {reliability: 0.96, cost: 5, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s12a: {reliability: 0.79, cost: 2, resources: {weight: 4}, source: Fyffe et al. 1968}
+  s12b: {reliability: 0.82, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s12c: {reliability: 0.85, cost: 4, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s12d: {reliability: 0.90, cost: 5, resources: {weight: 7}, source: Fyffe et al. 1968}
+  s13a: {reliability: 0.98, cost: 2, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s13b: {reliability: 0.99, cost: 3, resources: {weight: 5}, source: Fyffe et al. 1968}
+  s13c: {reliability: 0.97, cost: 2, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s14a: {reliability: 0.90, cost: 4, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s14b: {reliability: 0.92, cost: 4, resources: {weight: 7}, source: Fyffe et al. 1968}
+  s14c: {reliability: 0.95, cost: 5, resources: {weight: 6}, source: Fyffe et al. 1968}
+  s14d: {reliability: 0.99, cost: 6, resources: {weight: 9}, source: Fyffe et al. 1968}
 
 # The subsystems are in series, and each needs one of its units.
 blocks:

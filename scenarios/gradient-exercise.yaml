@@ -4,14 +4,15 @@
 # method buys spares for 54,900. The proved optimum reaches the same target for 48,100.
 relplan: 1
 title: The cheapest spares for a target, beside the gradient method
+description: Variant 16 of the laboratory exercise “Redundancy in communication networks”.
 currency: RUB
 
 # With no `system`, the blocks are in series. A failure_probability holds for the whole mission.
 blocks:
-  block 1: {component: {failure_probability: 0.02, cost: 6000}}
-  block 2: {component: {failure_probability: 0.03, cost: 18000}}
-  block 3: {component: {failure_probability: 0.085, cost: 1500}}
-  block 4: {component: {failure_probability: 0.05, cost: 800}}
+  block 1: {component: {failure_probability: 0.02, cost: 6000, source: the exercise}}
+  block 2: {component: {failure_probability: 0.03, cost: 18000, source: the exercise}}
+  block 3: {component: {failure_probability: 0.085, cost: 1500, source: the exercise}}
+  block 4: {component: {failure_probability: 0.05, cost: 800, source: the exercise}}
 
 analyses:
   optimize:

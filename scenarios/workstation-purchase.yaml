@@ -7,14 +7,14 @@ title: The most reliable purchase within a budget, beside the slope method
 currency: RUB
 
 components:
-  PC1: {reliability: 0.95, cost: 28000}
-  PC2: {reliability: 0.98, cost: 30500}
-  PC3: {reliability: 0.97, cost: 32000}
-  PC4: {reliability: 0.90, cost: 23000}
-  PC5: {reliability: 0.98, cost: 36400}
-  PC6: {reliability: 0.96, cost: 26000}
-  PC7: {reliability: 0.94, cost: 24800}
-  PC8: {reliability: 0.97, cost: 27200}
+  PC1: {reliability: 0.95, cost: 28000, source: Petrichenko et al.}
+  PC2: {reliability: 0.98, cost: 30500, source: Petrichenko et al.}
+  PC3: {reliability: 0.97, cost: 32000, source: Petrichenko et al.}
+  PC4: {reliability: 0.90, cost: 23000, source: Petrichenko et al.}
+  PC5: {reliability: 0.98, cost: 36400, source: Petrichenko et al.}
+  PC6: {reliability: 0.96, cost: 26000, source: Petrichenko et al.}
+  PC7: {reliability: 0.94, cost: 24800, source: Petrichenko et al.}
+  PC8: {reliability: 0.97, cost: 27200, source: Petrichenko et al.}
 
 # All four desks must work. Each starts with the model that the paper chose for it.
 blocks:

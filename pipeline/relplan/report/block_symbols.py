@@ -126,7 +126,7 @@ def _box(name: str, detail: str, style: dict[str, Value], picture: Shape | None)
     """The name, then the picture if there is one, then the detail."""
     room = BOX_WIDTH - 2 * _PADDING + 2
     names = wrapped(name, room, _NAME_SIZE, 3, bold=True)
-    details = wrapped(detail, room, _DETAIL_SIZE, 3)
+    details = wrapped(detail, room, _DETAIL_SIZE, 5)
     picture_top = _PADDING + _NAME_LINE * len(names) + 3
     detail_top = picture_top + picture.height + 4 if picture else picture_top - 2
     height = detail_top + _DETAIL_LINE * len(details) + _PADDING - 1

@@ -115,7 +115,7 @@ def _format_ticks(axis: "Axis") -> None:
     formatter = axis.get_major_formatter()
     if isinstance(formatter, ticker.LogFormatter):
         low, high = sorted(axis.get_view_interval())
-        if low > 0 and high / low < 30 and isinstance(axis.get_major_locator(), ticker.LogLocator):
+        if low > 0 and high / low < 100 and isinstance(axis.get_major_locator(), ticker.LogLocator):
             narrow = high / low < 4
             axis.set_major_locator(ticker.MaxNLocator(5) if narrow else ticker.LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(ticker.FuncFormatter(_log_tick if low < 1e-3 or high > 1e6 else _tick))

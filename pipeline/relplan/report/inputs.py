@@ -154,7 +154,9 @@ def _settings_with_cost(block: BlockSettings, currency: str | None) -> list[str]
 def _options(options: BlockOptions, currency: str | None) -> Iterator[str]:
     if options.component:
         names = (ref if isinstance(ref, str) else "one written in place" for ref in options.component)
-        yield listed(names, last="or") + (", mixed" if options.mix else "")
+        yield listed(names, last="or")
+    if options.mix:
+        yield "any mix of components"
     if (spares := options.spares) and spares.min == spares.max:
         yield formats.count(spares.min, "spare") if spares.min else "no spares"
     elif spares:

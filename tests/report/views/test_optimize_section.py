@@ -22,7 +22,7 @@ def said(outcome):
 def test_page_one_names_the_design_its_cost_and_what_the_exact_answer_saves():
     text = said(outcome_of(text_of("gradient-exercise")))
     assert "costs 74400 RUB" in text and "proved optimal" in text
-    assert "block 2 and block 4 get 2 hot spares" in text and "saves 6800 RUB" in text
+    assert "block 2 and block 4 each get 2 hot spares" in text and "saves 6800 RUB" in text
 
 
 def test_the_gradient_method_has_its_three_tables_and_its_drawing():
@@ -36,7 +36,7 @@ def test_the_gradient_method_has_its_three_tables_and_its_drawing():
 def test_the_slope_method_shows_dropped_candidates_and_its_curve():
     html = html_of(text_of("workstation-purchase"))
     assert "dropped: another beats it" in html and "slope method&#39;s curve" in html
-    assert "A, B, C and D get PC8" in html and "The frontier" in html
+    assert "A, B, C and D each get PC8" in html and "The frontier" in html
 
 
 def test_life_cycle_cost_is_broken_down_before_and_after():

@@ -74,7 +74,9 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
             axes.axvline(budget, color=palette.BAD, linestyle="-.", linewidth=0.9, label="Budget")
         axes.set_yscale("log")
         axes.set_xlabel(words.heading(amount))
-        axes.set_ylabel("Downtime (minutes a year)" if measure == AVAILABILITY else label(f"un{measure}"))
+        axes.set_ylabel(
+            "Downtime (minutes a year)" if measure == AVAILABILITY else risk_of(measure).capitalize()
+        )
         charts.legend_above(axes, columns=7)
 
     return charts.chart(

@@ -84,6 +84,9 @@ def change_text(before: Block, after: Block, variant_keys: Collection[str]) -> t
         loses.append("its spare" + "s" * (before.spares > 1))
     if before.time_reserve and not after.time_reserve:
         loses.append(f"its {formats.duration(before.time_reserve)} reserve")
+    elif after.time_reserve != before.time_reserve:
+        gets.append(f"a time reserve of {formats.duration(after.time_reserve)}")
+        known.append(f"reserve {formats.duration(after.time_reserve)}")
     gets += [text for key, text in _WITHOUT.items() if getattr(before, key) and not getattr(after, key)]
     gets += [setting for setting in settings_text(after) if setting not in known]
     if not gets and not loses:
