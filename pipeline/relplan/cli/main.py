@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that none waits for another's libraries."""
 
+import atexit
 import gc
 import os
 import signal
@@ -152,8 +153,9 @@ def main() -> None:
     # Sums taken by several threads differ in their last bits with the number of cores.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
-    # A run builds many objects and frees few, so frequent collection only costs time.
+    # A run builds many objects and frees few, so collecting often, or at exit, only costs time.
     gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -165,6 +167,3 @@ def main() -> None:
         status, problems = explained(error)
         terminal.report(problems, "error")
         sys.exit(status)
-    finally:
-        # Spares the interpreter a last collection of everything, which takes half a second after a PDF.
-        gc.freeze()
