@@ -183,6 +183,7 @@ def test_a_bad_row_gets_one_message_with_its_place(table, start):
         ("links: [{between: [A, B]}, {between: [B, B]}]", "end where they start"),
         ("links: [{between: [Bremen, Kiel]}, {between: [Kiel, Bremn]}]", 'Did you mean "Bremen"?'),
         ("links: [{between: [A, B]}, {between: [b, A]}]", "differ in letter case"),
+        ("links: [{between: [A, B]}, {between: [\uff22, A]}]", "letter case or width"),
         ("links: [{between: [A, B], length: 5 km}]", "The length of A-B has no effect"),
         ("links: [{between: [A, B]}], route_factor: 1.5", "The route_factor has no effect"),
         ("links: [{between: [A, B]}], positions: {A: [0, 0], B: [50, 8]}", 'Check the position of "A"'),

@@ -1,5 +1,6 @@
 """Likely mistakes in a network."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -68,10 +69,11 @@ def _near_names(graph: Graph) -> Iterator[str]:
     declared = set(graph.nodes.by_id.values())
     typed = [name for name in graph.nodes.names if name not in declared]
     degree = Counter(end for link in graph.links for end in link.ends)
-    spellings = Counter(name.casefold() for name in graph.nodes.names)
-    if twins := [quoted(name) for name in typed if spellings[name.casefold()] > 1]:
-        yield f"Names that differ in letter case are different nodes: {listed(twins)}."
-    lone = [name for name in typed if degree[name] == 1 and spellings[name.casefold()] == 1]
+    plain = {name: unicodedata.normalize("NFKC", name).casefold() for name in graph.nodes.names}
+    spellings = Counter(plain.values())
+    if twins := [quoted(name) for name in typed if spellings[plain[name]] > 1]:
+        yield f"Names that differ in letter case or width are different nodes: {listed(twins)}."
+    lone = [name for name in typed if degree[name] == 1 and spellings[plain[name]] == 1]
     for name in lone[:_MOST_COMPARED]:
         digits = [sign for sign in name if sign.isdigit()]
         others = [
