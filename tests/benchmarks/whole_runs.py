@@ -59,8 +59,8 @@ def past_the_limits():
     }
 
 
-def measure(arguments, expected_status=0, capped=False, repeats=3):
-    """The median wall time, and the peak memory."""
+def measure(arguments, expected_status=0, capped=False, repeats=7):
+    """The median wall time with the least and the most, and the peak memory."""
 
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
@@ -77,7 +77,8 @@ def measure(arguments, expected_status=0, capped=False, repeats=3):
         _, status, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter() - start)
         assert os.waitstatus_to_exitcode(status) == expected_status, (arguments, status)
-    return f"{sorted(times)[repeats // 2]:.2f} s | {usage.ru_maxrss // 1024} MB"
+    spread = f"({min(times):.2f}–{max(times):.2f})"
+    return f"{sorted(times)[repeats // 2]:.2f} s {spread} | {usage.ru_maxrss // 1024} MB"
 
 
 def main(folder):
@@ -90,7 +91,7 @@ def main(folder):
     print("\n| Blocks | `--json` | Memory | PDF, HTML and JSON | Memory |\n|--:|--:|--:|--:|--:|")
     for count in (200, 2000, 20_000):
         case.write_text(series(count, 2))
-        print(f"| {count:,} | {measure([case, '--json'], repeats=1)} | {measure([case, *out], repeats=1)} |")
+        print(f"| {count:,} | {measure([case, '--json'], repeats=3)} | {measure([case, *out], repeats=3)} |")
     print("\n| Past the limit on | Refused in | Memory |\n|---|--:|--:|")
     for name, text in past_the_limits().items():
         case.write_text(text)
