@@ -105,3 +105,14 @@ def test_the_chosen_design_is_ranked():
     # a is down 1e-3 of the time and b, with its spare, 4e-6.
     picture = section(outcome_of(text)).content.remaining.markup
     assert re.findall("<text[^>]*>([^<]*)", picture) == ["a", "99.6%", "b", "0.4%"]
+
+
+def test_a_cheaper_next_nine_says_why_it_was_not_chosen():
+    text = """
+        blocks:
+          a:
+            component: {mtbf: 1000 h, mttr: 10 h, cost: 10}
+            options: {variants: [{time_reserve: 30 h, extra_cost: 50}, {spares: 1, extra_cost: 1}]}
+        analyses: {optimize: {maximize: availability, subject_to: {spare_cost: {max: 0}}}}
+        """
+    assert "39 cost units less, but is past the budget for spares" in said(outcome_of(text))

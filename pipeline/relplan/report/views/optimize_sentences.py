@@ -50,6 +50,12 @@ def next_nine_sentence(result: Optimum, words: Words) -> str:
         price += f", and {words.rise(COST, purchase)} to buy"
     if key == TOTAL_COST and any(use.key == COST and nine.figures.cost > use.limit for use in result.limits):
         price += ", which is past the budget"
+    elif (
+        nine.price <= 0
+        and result.status == "optimal"
+        and any(use.key == "spare_cost" for use in result.limits)
+    ):
+        price += ", but is past the budget for spares"
     return f"{subject} would cost {'' if nine.status == 'optimal' else 'at most '}{price}."
 
 
