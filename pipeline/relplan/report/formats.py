@@ -108,7 +108,8 @@ def amount(value: float | Decimal | None) -> str:
 
 
 def money(value: float | Decimal | None, currency: str | None) -> str:
-    return NOT_AVAILABLE if value is None else with_unit(amount(value), currency or NO_CURRENCY)
+    unit = currency or (NO_CURRENCY.removesuffix("s") if value == 1 else NO_CURRENCY)
+    return NOT_AVAILABLE if value is None else with_unit(amount(value), unit)
 
 
 def estimated_amount(value: float | None) -> str:
