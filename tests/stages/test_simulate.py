@@ -68,7 +68,7 @@ def test_it_runs_where_the_exact_methods_refuse(monkeypatch):
     def refuse(*_):
         raise LimitError("too large")
 
-    monkeypatch.setattr(system, "compile_structure", refuse)
+    monkeypatch.setattr(system, "_compiled", refuse)
     found = simulated(RING % "mtbf: 90 h, mttr: 10 h", "runs: 100")
     assert found.unavailability.estimate == pytest.approx(RING_DOWN, rel=0.1)
     assert "size limit" in found.computed.missing["unavailability"]

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -33,6 +33,9 @@ _NO_IMPORTANCE = Missing("It needs the system's availability or reliability.")
 _NEVER_FAILS = Missing("The system never fails, so there is no risk to compare with.")
 _NUMBERS_AT_ONCE = 4_000_000
 
+# Today's design, the candidates and the choice have other blocks, but one structure.
+_compiled = lru_cache(maxsize=1)(compile_structure)
+
 
 @dataclass(frozen=True)
 class Lacking(Missing):
@@ -60,7 +63,7 @@ class SystemModel:
 
     @cached_property
     def compiled(self) -> CompiledStructure:
-        return compile_structure(self.structure, len(self._kind_of))
+        return _compiled(self.structure, len(self._kind_of))
 
     @cached_property
     def block_steady_states(self) -> list[SteadyState | Missing]:
