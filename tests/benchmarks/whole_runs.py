@@ -15,14 +15,14 @@ MEMORY_CAP = 1 << 30
 UNIT = "{mtbf: 100000 h, mttr: 4 h}"
 
 
-def series(count, spares, analyses=""):
+def series(count, spares):
     draw = random.Random(count)
     lines = [
         f"  b{index}: {{component: {{mtbf: {draw.randint(10**6, 10**8)} h, mttr: {draw.randint(2, 24)} h, "
         f"cost: {draw.randint(100, 9000)}}}, spares: {index % (spares + 1)}}}"
         for index in range(count)
     ]
-    return "\n".join(["relplan: 1", "mission_time: 1 year", "blocks:", *lines, analyses])
+    return "\n".join(["relplan: 1", "mission_time: 1 year", "blocks:", *lines, ""])
 
 
 def one_block(settings, analyses="evaluate: {}"):

@@ -165,15 +165,12 @@ class SystemModel:
 
     @cached_property
     def criticalities(self) -> list[float] | Missing:
-        """Birnbaum importance times the block's failure probability, over the system's."""
         found = self.importances
         if isinstance(found, Missing):
             return found
         if not found.system.complement:
             return _NEVER_FAILS
-        shares: list[float] = np.minimum(
-            found.birnbaum * _sides(self.block_chances)[1] / found.system.complement, 1.0
-        ).tolist()
+        shares: list[float] = found.criticality(_sides(self.block_chances)[1]).tolist()
         return shares
 
     def lacks_frequency(self) -> Lacking:

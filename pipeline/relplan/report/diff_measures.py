@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from relplan.report import formats
@@ -29,6 +30,7 @@ class _Side:
     result: dict[str, Any]
     currency: str | None
 
+    @cached_property
     def figures(self) -> dict[str, Any]:
         """The analysis's own, by dotted key."""
         found: dict[str, Any] = {}
@@ -50,7 +52,7 @@ class _Side:
         return found.get(inner) if isinstance(found, dict) else found
 
     def text(self, key: str, digits: int) -> str:
-        value, risk = self.figures().get(key), self.risk(key)
+        value, risk = self.figures.get(key), self.risk(key)
         value = math.inf if value == "Infinity" else value
         if isinstance(value, bool) or not isinstance(value, int | float):
             return NONE if value is None else {"True": "yes", "False": "no"}.get(str(value), str(value))
@@ -73,7 +75,7 @@ def changed_measures(old: Snapshot, new: Snapshot) -> tuple[list[Row], int]:
     deeper = 0
     for name in old.results.analyses | new.results.analyses:
         was, now = (_Side(it.results.analyses.get(name, {}), it.results.currency) for it in (old, new))
-        before, after = was.figures(), now.figures()
+        before, after = was.figures, now.figures
         changed = {path[0] for path, _, _ in differences(before, after)}
         changed |= {key[2:] for key in changed if key.partition(".")[0] in _COMPLEMENTS}
         if was.result and now.result:
@@ -91,7 +93,7 @@ def _row(analysis: str, key: str, was: _Side, now: _Side) -> Row:
     pairs = [(was.text(key, digits), now.text(key, digits)) for digits in range(3, 12)]
     before, after = next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
     if was.risk(key) is None:
-        change = _change(was.figures().get(key), now.figures().get(key))
+        change = _change(was.figures.get(key), now.figures.get(key))
     else:
         change = (risk := _change(was.risk(key), now.risk(key))) and f"risk {risk}"
     return f"{analysis}: {label(key.removesuffix('.estimate'))}", before, after, change

@@ -84,7 +84,8 @@ def document_of(results: Results, manifest: Manifest) -> Document:
     sections = {name: section_of(outcome) for name, outcome in results._outcomes.items()}
     formulas = {formula.name: formula for section in sections.values() for formula in section.formulas}
     others = [it for it in found if it is not first and it.summary.sentences]
-    room = _room_on_first_page(results, first, others)
+    verdicts = verdict_texts(results)
+    room = _room_on_first_page(results, first, others, verdicts)
     front = sections[first.id].front if first.id in sections and room >= _FRONT_MM else None
     control = {
         "Document": settings.document.id,
@@ -100,7 +101,7 @@ def document_of(results: Results, manifest: Manifest) -> Document:
         currency=settings.currency,
         passed=results.passed,
         overall=overall(results),
-        verdicts=verdict_texts(results),
+        verdicts=verdicts,
         lead=first,
         other_findings=others,
         front=front,
@@ -120,7 +121,9 @@ def document_of(results: Results, manifest: Manifest) -> Document:
     )
 
 
-def _room_on_first_page(results: Results, first: Finding, others: list[Finding]) -> float:
+def _room_on_first_page(
+    results: Results, first: Finding, others: list[Finding], verdicts: list[VerdictText]
+) -> float:
     """Millimetres, by a rough count of lines. A wrong guess costs only a page break."""
 
     def lines(text: str | None, width: int) -> int:
@@ -129,7 +132,7 @@ def _room_on_first_page(results: Results, first: Finding, others: list[Finding])
     count = 2.2 * lines(results.scenario.title, 32) + lines(results.scenario._system.settings.description, 95)
     count += sum(0.4 + 1.1 * lines(sentence, 86) for sentence in first.summary.sentences)
     count += sum(0.3 + lines(it.title + it.summary.sentences[0], 92) for it in others)
-    count += sum(0.5 + max(lines(it.requirement, 40), lines(it.found, 40)) for it in verdict_texts(results))
+    count += sum(0.5 + max(lines(it.requirement, 40), lines(it.found, 40)) for it in verdicts)
     count += 7 * bool(results.requirements) + 2 * bool(others) + 3 * bool(results.warnings)
     return _FIRST_PAGE_MM - _LINE_MM * count
 

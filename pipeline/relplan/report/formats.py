@@ -7,7 +7,8 @@ from relplan.scenario.quantities import EXACT, HOURS_PER_YEAR
 from relplan.stages.result import KindName, rounded
 
 NOT_AVAILABLE = "–"
-NO_CURRENCY = "cost units"
+COST_UNIT = "cost unit"
+NO_CURRENCY = f"{COST_UNIT}s"
 
 _GAP = "\u202f"
 _BEFORE_UNIT = "\u00a0"
@@ -108,7 +109,7 @@ def amount(value: float | Decimal | None) -> str:
 
 
 def money(value: float | Decimal | None, currency: str | None) -> str:
-    unit = currency or (NO_CURRENCY.removesuffix("s") if value == 1 else NO_CURRENCY)
+    unit = currency or (COST_UNIT if value == 1 else NO_CURRENCY)
     return NOT_AVAILABLE if value is None else with_unit(amount(value), unit)
 
 

@@ -6,11 +6,11 @@ from relplan.engine.basis import Missing
 from relplan.report import drawing, elements, formats, palette
 from relplan.report.elements import Figure
 from relplan.report.text_metrics import shortened, text_width
+from relplan.report.wording import RISKS
 from relplan.scenario.design import Design
 from relplan.stages.result import rounded
 from relplan.stages.system_measures import system_model
 
-RISKS = {"availability": "downtime", "reliability": "risk of failure", None: "downtime"}
 _BARS = 10
 _PITCH = 18
 _BAR = 11

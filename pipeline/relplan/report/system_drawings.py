@@ -10,7 +10,7 @@ from relplan.report.block_diagram import BlockLabel, block_diagram
 from relplan.report.block_layout import members
 from relplan.report.elements import Figure, drawing
 from relplan.report.network_map import MapLink, MapNode, network_map
-from relplan.report.wording import block_text, same_block
+from relplan.report.wording import block_text
 from relplan.scenario.design import Design
 from relplan.scenario.network import NamedNetwork, networks_in
 
@@ -18,11 +18,7 @@ _MOST_MAPS = 4
 
 
 def changed_blocks(before: Design, after: Design) -> list[str]:
-    return [
-        name
-        for name, block in after.blocks.items()
-        if block is not before.blocks[name] and not same_block(block, before.blocks[name], after.components)
-    ]
+    return [name for name, block in after.blocks.items() if after.differs(block, before.blocks[name])]
 
 
 def diagram(design: Design, caption: str, id_prefix: str, before: Design | None = None) -> list[Figure]:

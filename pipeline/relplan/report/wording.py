@@ -1,7 +1,5 @@
 """Blocks, components and result keys in the report's words."""
 
-from collections.abc import Mapping
-
 from relplan.report import formats
 from relplan.scenario.block import BlockSettings
 from relplan.scenario.component import Component, Law
@@ -30,6 +28,15 @@ LABELS = {
     "system_tests": "Test runs",
     "sla_breach_probability": "Chance of breaking the SLA",
 }
+
+
+RISKS = {
+    "availability": "downtime",
+    "reliability": "risk of failure",
+    "reliability_with_repair": "risk of an outage",
+    None: "downtime",
+}
+"""What gets less as a measure gets better."""
 
 
 def label(key: str) -> str:
@@ -76,15 +83,6 @@ def settings_text(block: BlockSettings) -> list[str]:
 
 def block_text(block: BlockSettings) -> str:
     return ", ".join([units_text(block), *settings_text(block)])
-
-
-def same_block(first: BlockSettings, second: BlockSettings, components: Mapping[str, Component]) -> bool:
-    """Whether two ways of writing a block come to the same thing."""
-    return (
-        first.parts(components) == second.parts(components)
-        and (first.needed, first.extra_cost) == (second.needed, second.extra_cost)
-        and settings_text(first) == settings_text(second)
-    )
 
 
 def as_typed(quantity: float) -> str:

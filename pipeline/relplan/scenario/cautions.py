@@ -1,12 +1,17 @@
 """Likely mistakes in components and blocks. They draw a warning, and the run goes on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from relplan.scenario.base import Fault
 from relplan.scenario.block import Block, BlockSettings
 from relplan.scenario.component import Component
+from relplan.scenario.hints import listed, quoted
 
 _NEED_SPARES = ("common_cause", "standby", "load_factor", "switchover")
+
+
+def not_stated(amount: str, names: Iterable[str]) -> str:
+    return f"No {amount} is stated for {listed(map(quoted, names), most=4)}. It counts as nothing."
 
 
 def too_large_a_share(share: float) -> str:

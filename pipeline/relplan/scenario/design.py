@@ -86,6 +86,18 @@ class Design:
             copies=block.copies,
         )
 
+    def differs(self, block: BlockSettings, other: BlockSettings) -> bool:
+        """False for two ways of writing the same block."""
+        if block is other:
+            return False
+        if block.size != other.size or (block.extra_cost, block.length) != (other.extra_cost, other.length):
+            return True
+        units, other_units = (
+            sorted(one.parts(self.components), key=lambda part: part[0] or "") for one in (block, other)
+        )
+        rules, other_rules = (vars(self.spec(one)) | {"units": None} for one in (block, other))
+        return units != other_units or rules != other_rules
+
     def unit_amount(self, block: BlockSettings, component: Component, stated: Decimal | None) -> Decimal:
         """What a stated cost or resource comes to for one unit of this block."""
         if not stated or not component.per:

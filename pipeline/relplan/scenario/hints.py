@@ -6,13 +6,13 @@ from itertools import islice
 
 _MOST_COMPARED = 2000
 _MEANT_BY = {
-    **dict.fromkeys(("quantity", "qty", "count"), ("needed",)),
-    "mtbf": ("mean_up_time",),
-    "mttr": ("mean_down_time",),
-    "mttf": ("mtbf",),
-    "price": ("cost",),
-    "downtime": ("downtime_per_year",),
-    "battery": ("time_reserve",),
+    **dict.fromkeys(("quantity", "qty", "count"), "needed"),
+    "mtbf": "mean_up_time",
+    "mttr": "mean_down_time",
+    "mttf": "mtbf",
+    "price": "cost",
+    "downtime": "downtime_per_year",
+    "battery": "time_reserve",
 }
 """Words whose nearest spelling would be a key with another meaning."""
 
@@ -38,7 +38,7 @@ def closest(word: str, known: Collection[str], cutoff: float = 0.6) -> str | Non
 
 def did_you_mean(word: str, known: Collection[str]) -> str:
     """A sentence to append to a message, with its leading space; empty when nothing is known."""
-    meant = next((key for key in _MEANT_BY.get(word, ()) if key in known), None)
-    if match := meant or closest(word, known):
+    meant = _MEANT_BY.get(word)
+    if match := meant if meant and meant in known else closest(word, known):
         return f" Did you mean {quoted(match)}?"
     return f" Choose from {listed(known, most=20, last='or')}." if 0 < len(known) <= 200 else ""

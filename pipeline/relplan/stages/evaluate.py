@@ -9,9 +9,9 @@ from pydantic import Field
 from relplan.engine.basis import Basis, Missing
 from relplan.engine.system import SystemModel
 from relplan.scenario.base import Options
+from relplan.scenario.cautions import not_stated
 from relplan.scenario.design import Design
 from relplan.scenario.fields import Count
-from relplan.scenario.hints import listed, quoted
 from relplan.scenario.network import with_terminals
 from relplan.scenario.network_cautions import cut_off_terminals
 from relplan.scenario.structure import Terminals
@@ -111,8 +111,7 @@ def _warn_of_gaps(design: Design, context: Context) -> None:
         if not block.extra_cost and any(part.cost is None for _, part, _ in block.parts(design.components))
     ]
     if unpriced and design.cost:
-        names = listed(map(quoted, unpriced), most=4)
-        context.warn_of_block(unpriced[0], f"No cost is stated for {names}. It counts as nothing.")
+        context.warn_of_block(unpriced[0], not_stated("cost", unpriced))
 
 
 def _warn_of_lost_measure(result: Evaluation, context: Context) -> None:

@@ -9,6 +9,7 @@ from pydantic import Field
 from relplan.engine.basis import Basis, Missing
 from relplan.engine.block import Duration, Estimate, SteadyState
 from relplan.engine.system import NO_FREQUENCY, BlockLimitError, Lacking, SystemModel, mean_up_time
+from relplan.scenario.cautions import not_stated
 from relplan.scenario.component import Component
 from relplan.scenario.design import Design
 from relplan.scenario.hints import listed, quoted
@@ -151,8 +152,8 @@ def caution_unstated(context: Context, design: Design, amount: str, *keys: str |
     parts = (
         (name, part) for name, block in design.blocks.items() for _, part, _ in block.parts(design.components)
     )
-    if lacking := dict.fromkeys(quoted(name) for name, part in parts if not states(part)):
-        context.warn(f"No {amount} is stated for {listed(lacking, most=4)}. It counts as nothing.", *keys)
+    if lacking := dict.fromkeys(name for name, part in parts if not states(part)):
+        context.warn(not_stated(amount, lacking), *keys)
 
 
 def _both_sides(key: str, estimate: Estimate | Missing) -> dict[str, Figure]:

@@ -27,10 +27,6 @@ class Simulation:
     first_outage: Floats
     """When each run first went down; infinite if it never did."""
 
-    @property
-    def runs_with_outage(self) -> int:
-        return int(np.count_nonzero(self.outage_counts))
-
     def survival(self, time: float) -> Estimate:
         """The chance of no outage before `time`, which is at most the horizon."""
         lasted = self.first_outage >= time - SLACK * self.horizon / TICKS

@@ -27,6 +27,10 @@ class Importances:
     fails_if_failed: Floats
     fails_if_perfect: Floats
 
+    def criticality(self, fails: Sequence[float]) -> Floats:
+        """Birnbaum importance times the block's failure probability, over the system's."""
+        return np.minimum(self.birnbaum * fails / self.system.complement, 1.0)
+
 
 class CompiledStructure:
     """Exact measures of a structure whose blocks fail independently.

@@ -14,9 +14,10 @@ from relplan.report.measure_tables import (
     measure_text,
     measures_table,
 )
-from relplan.report.ranking import RISKS, ranking_chart, unprotected
+from relplan.report.ranking import ranking_chart, unprotected
 from relplan.report.system_drawings import maps
 from relplan.report.system_methods import system_assumptions, system_formulas
+from relplan.report.wording import RISKS
 from relplan.scenario.design import Design
 from relplan.scenario.hints import listed
 from relplan.scenario.network import networks_in

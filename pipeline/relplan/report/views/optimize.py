@@ -29,7 +29,7 @@ from relplan.report.views.optimize_words import (
     settings_of,
     words_of,
 )
-from relplan.report.wording import label, same_block
+from relplan.report.wording import label
 from relplan.scenario.block import Block
 from relplan.scenario.component import Component
 from relplan.scenario.design import Design
@@ -163,7 +163,7 @@ def _changes_table(caption: str, today: Design, blocks: dict[str, Block], words:
     changed = [
         (name, today.blocks[name], block, today.cost_of(block) - today.cost_of(today.blocks[name]))
         for name, block in blocks.items()
-        if block is not today.blocks[name] and not same_block(block, today.blocks[name], today.components)
+        if today.differs(block, today.blocks[name])
     ]
     if not changed:
         return None

@@ -147,7 +147,7 @@ def _gradient_tables(hand: HandMethod, words: Words) -> list[Table]:
             lambda rows, count: Cell(formats.number(rows[count].chance.complement)),
         ),
         grid(
-            f"F, the gain from one more spare (per {words.currency or 'cost unit'})",
+            f"F, the gain from one more spare (per {words.currency or formats.COST_UNIT})",
             merit,
             "The number in brackets is the step that adds that spare.",
         ),
@@ -178,7 +178,7 @@ def _steps_table(hand: HandMethod, measure: str, words: Words) -> Table:
         ]
         for number, step in ((number, hand.steps[number]) for number in numbers)
     ]
-    merit = f"{'F' if hand.method == 'gradient' else 'Slope'} (per {words.currency or 'cost unit'})"
+    merit = f"{'F' if hand.method == 'gradient' else 'Slope'} (per {words.currency or formats.COST_UNIT})"
     return table(
         f"The steps of the {hand.method} method",
         ["Step", "Change", merit, "Failure probability", label(measure), words.heading(cost)],

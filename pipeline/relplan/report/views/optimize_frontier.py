@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from relplan.engine.allocation.problem import AVAILABILITY, COST, SPARE_COST, TOTAL_COST
 from relplan.report import charts, formats, palette
 from relplan.report.elements import Figure, Table, table
-from relplan.report.views.optimize_words import Words, figure_of, name_of, risk_of
+from relplan.report.views.optimize_words import Words, figure_of, has_other_limits, name_of, risk_of
 from relplan.report.wording import label
 from relplan.scenario.quantities import HOURS_PER_YEAR
 from relplan.stages.optimize.hand_method import difference
@@ -140,8 +140,7 @@ def _note(result: Optimum, points: list[FrontierPoint]) -> str:
     ]
     if not all(point.proved for point in points) and result.goal != TOTAL_COST:
         notes.append("Some points are the best found, not proved.")
-    lifted = (result.measure, result.frontier_amount, SPARE_COST)
-    if any(use.key not in lifted for use in result.limits):
+    if has_other_limits(result):
         notes.append("The designs shown keep to the other limits.")
     if result.goal == TOTAL_COST:
         notes.append("The choice also weighs running costs, so it need not lie on the frontier.")

@@ -1,9 +1,16 @@
 """The optimiser's answer in plain sentences, for the first page and the terminal."""
 
-from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, TOTAL_COST
+from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, SPARE_COST, TOTAL_COST
 from relplan.report import formats
 from relplan.report.views.optimize_by_hand import saving
-from relplan.report.views.optimize_words import Words, change_text, figure_of, name_of, risk_of
+from relplan.report.views.optimize_words import (
+    Words,
+    change_text,
+    figure_of,
+    has_other_limits,
+    name_of,
+    risk_of,
+)
 from relplan.scenario.hints import listed
 from relplan.stages.optimize.hand_method import difference
 from relplan.stages.optimize.options import OptimizeOptions
@@ -39,8 +46,7 @@ def next_nine_sentence(result: Optimum, words: Words) -> str:
         return ""
     subject = f"The next nine, {words.value(measure, nine.failure_probability)},"
     if nine.price is None or nine.figures is None:
-        others = any(use.key not in (measure, result.frontier_amount, "spare_cost") for use in result.limits)
-        within = "these options and the other limits" if others else "these options"
+        within = "these options and the other limits" if has_other_limits(result) else "these options"
         if nine.status == "infeasible":
             return f"{subject} is out of reach with {within}."
         return f"{subject} was not reached with {within} before the search for it ended."
@@ -51,9 +57,7 @@ def next_nine_sentence(result: Optimum, words: Words) -> str:
     if key == TOTAL_COST and any(use.key == COST and nine.figures.cost > use.limit for use in result.limits):
         price += ", which is past the budget"
     elif (
-        nine.price <= 0
-        and result.status == "optimal"
-        and any(use.key == "spare_cost" for use in result.limits)
+        nine.price <= 0 and result.status == "optimal" and any(use.key == SPARE_COST for use in result.limits)
     ):
         price += ", but is past the budget for spares"
     return f"{subject} would cost {'' if nine.status == 'optimal' else 'at most '}{price}."

@@ -7,12 +7,11 @@ from relplan.engine.allocation.problem import (
     AVAILABILITY,
     COST,
     MEASURES,
-    RELIABILITY,
+    SPARE_COST,
     TOTAL_COST,
-    WITH_REPAIR,
 )
 from relplan.report import formats
-from relplan.report.wording import block_text, failure_text, label, settings_text, units_text
+from relplan.report.wording import RISKS, block_text, failure_text, label, settings_text, units_text
 from relplan.scenario.block import Block
 from relplan.scenario.component import Component
 from relplan.scenario.hints import listed
@@ -22,7 +21,6 @@ from relplan.stages.optimize.question import RESOURCE
 from relplan.stages.optimize.result import Figures, Optimum
 from relplan.stages.results import Outcome
 
-_RISKS = {AVAILABILITY: "downtime", RELIABILITY: "risk of failure", WITH_REPAIR: "risk of an outage"}
 _WITHOUT = {
     "crews": "unlimited crews",
     "switchover": "instant switchover",
@@ -46,7 +44,12 @@ def name_of(key: str) -> str:
 
 def risk_of(key: str) -> str:
     """What gets less as the figure gets better."""
-    return _RISKS.get(key) or name_of(key)
+    return RISKS.get(key) or name_of(key)
+
+
+def has_other_limits(result: Optimum) -> bool:
+    """Whether any limit stays in force along the frontier."""
+    return any(use.key not in (result.measure, result.frontier_amount, SPARE_COST) for use in result.limits)
 
 
 def settings_of(block: Block) -> str:

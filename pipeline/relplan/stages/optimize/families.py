@@ -10,6 +10,7 @@ from relplan.engine.allocation.catalogue import MAX_CANDIDATES, first_rungs, too
 from relplan.engine.allocation.family import Counts, Family, Kind
 from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
 from relplan.scenario.block import Block, BlockOptions, BlockSettings
+from relplan.scenario.cautions import not_stated
 from relplan.scenario.component import Component
 from relplan.scenario.design import Design
 from relplan.scenario.hints import listed, quoted
@@ -108,8 +109,7 @@ class Multiplier:
             message = f"Some candidates for {listed(map(quoted, names), most=4)} are left out. {conflict}"
             self.context.warn_of_block(names[0], message)
         for key, blocks in self._unstated.items():
-            names_listed = listed(map(quoted, blocks), most=4)
-            message = f"No {key.removeprefix(RESOURCE)} is stated for {names_listed}. It counts as nothing."
+            message = not_stated(key.removeprefix(RESOURCE), blocks)
             self.context.warn_of_block(next(iter(blocks.values())), message)
 
     def _options(self, block: Block) -> BlockOptions:

@@ -168,18 +168,8 @@ def _choice(design: Design, block: Block, today: Block, space: Space, index: int
         variant=alternative.variant,
         variant_keys=alternative.variant_keys,
         cost=float(design.cost_of(block)),
-        changed=block is not today and _differs(design, block, today),
+        changed=design.differs(block, today),
     )
-
-
-def _differs(design: Design, block: Block, today: Block) -> bool:
-    if block.size != today.size or (block.extra_cost, block.length) != (today.extra_cost, today.length):
-        return True
-    units, todays_units = (
-        sorted(one.parts(design.components), key=lambda part: part[0] or "") for one in (block, today)
-    )
-    rules, todays_rules = (vars(design.spec(one)) | {"units": None} for one in (block, today))
-    return units != todays_units or rules != todays_rules
 
 
 def _as_scenario(question: Question, design: Design, context: Context) -> str:

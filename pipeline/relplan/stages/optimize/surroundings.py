@@ -141,9 +141,8 @@ def _weakest(design: Design, key: str) -> dict[str, Any]:
     else:
         figures = model.block_steady_states
     works, fails = zip(*(_chance(it) for it in figures if not isinstance(it, Missing)), strict=True)
-    ranked = model.compiled.importances(works, fails)
-    shares = (ranked.birnbaum * fails / ranked.system.complement).round(9)
-    return {"weakest_block": list(design.blocks)[shares.argmax()], "weakest_share": min(shares.max(), 1.0)}
+    shares = model.compiled.importances(works, fails).criticality(fails).round(9)
+    return {"weakest_block": list(design.blocks)[shares.argmax()], "weakest_share": shares.max()}
 
 
 def _chance(figure: Estimate | SteadyState) -> Probability:
