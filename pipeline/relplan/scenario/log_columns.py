@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from relplan.errors import InputError
+from relplan.scenario.headings import heading_key
 from relplan.scenario.hints import did_you_mean, listed, quoted
-from relplan.scenario.tables import Table, heading_key
+from relplan.scenario.tables import Table
 
 
 def _times(words: str) -> list[str]:

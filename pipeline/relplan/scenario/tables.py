@@ -6,48 +6,28 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
 from relplan.errors import InputError, Problem
 from relplan.scenario import limits
+from relplan.scenario.headings import Column, column_of, is_row_of_units, narrow, with_heading_unit
 from relplan.scenario.hints import listed, quoted
-from relplan.scenario.located import DoubtfulText, Locator, format_key
-from relplan.scenario.numbers import COULD_BE_THOUSANDS, plain_signs, plain_text, read_number
-from relplan.scenario.quantities import is_unit
+from relplan.scenario.located import DoubtfulText, Locator
+from relplan.scenario.numbers import COULD_BE_THOUSANDS
 from relplan.scenario.reading import Reading
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
-_UNIT_IN_HEADER = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
-_SCALED_UNIT = re.compile(
-    r"[x×*']? ?(?:(?:10\^|10(?=-)|1e)(?P<power>[-+]?\d{1,2})|(?P<factor>\d+(?:[ ,]000)*)) ?(?P<unit>\D*)"
-)
 _MOST_PROBLEMS = 100
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _END = "\n\ufeff"
 """A last line that decoded text cannot hold. It ends up inside a cell if a quote is never closed."""
-_SIGN_OR_FORMAT = re.compile(r"[%$€£₴₽]|utc|(dd|mm|yyyy)\W(dd|mm).*")
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
     """Trimmed text, one for each column."""
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    """As a format key: lower case, with underscores, without its unit."""
-    unit: str
-    written: str
-
-    @property
-    def heading(self) -> str:
-        """Its name before any alias was applied."""
-        return heading_key(self.written)
 
 
 @dataclass(frozen=True)
@@ -69,9 +49,9 @@ class Table:
 
     def quantity(self, row: Row, index: int, with_unit: bool = True) -> str:
         """A cell that holds a number, with the header's unit unless it has its own."""
-        text, unit = _narrow(row.cells[index]), self.columns[index].unit
+        text, unit = narrow(row.cells[index]), self.columns[index].unit
         if with_unit and unit and re.fullmatch(r"[-+]?[\d.,' ]+(?:[eE][-+]?\d+)?", text):
-            text = _with_heading_unit(text, unit)
+            text = with_heading_unit(text, unit)
         if self.from_workbook or not COULD_BE_THOUSANDS.search(text):
             return text
         doubtful = DoubtfulText(text)
@@ -185,7 +165,7 @@ class _HeaderFinder:
         if len(columns) > limits.TABLE_COLUMNS:
             cause = f"The table is past the limit of {limits.TABLE_COLUMNS} columns."
             raise InputError([Problem(cause, self.file, header.line)])
-        if body and _is_row_of_units(body[0].cells):
+        if body and is_row_of_units(body[0].cells):
             units = [unit.strip("()[]-") for unit in body.pop(0).cells] + [""] * len(columns)
             columns = [replace(old, unit=old.unit or unit) for old, unit in zip(columns, units, strict=False)]
         body = [row for row in body if row.cells != header.cells]
@@ -227,7 +207,7 @@ class _HeaderFinder:
                 cells[:] = (cells + [""] * width)[:width]
 
     def _columns(self, headings: list[str]) -> list[Column]:
-        columns = [_column(heading) for heading in headings]
+        columns = [column_of(heading) for heading in headings]
         taken = {column.name for column in columns}
         for index, column in enumerate(columns):
             meaning = self.aliases.get(column.name)
@@ -235,50 +215,3 @@ class _HeaderFinder:
                 columns[index] = replace(column, name=meaning)
                 taken.add(meaning)
         return columns
-
-
-def _with_heading_unit(cell: str, unit: str) -> str:
-    """A heading may scale its column, as in "1000 h" or "10^-6 /h"."""
-    scaled = _SCALED_UNIT.fullmatch(plain_signs(unit))
-    if scaled is None or unit.replace(" ", "").startswith("1/"):
-        return f"{cell} {unit}"
-    digits = re.sub(r"\D", "", scaled["factor"] or "")
-    factor = Decimal(digits if digits.strip("0") else f"1{digits}e{scaled['power'] or 0}")
-    try:
-        return f"{plain_text(read_number(cell) * factor)} {scaled['unit']}".strip()
-    except ValueError:
-        # The model reports the cell's own fault, at its place.
-        return f"{cell} {scaled['unit']}"
-
-
-def _narrow(text: str) -> str:
-    """Full-width letters, digits and brackets as their plain forms."""
-    return text if text.isascii() else text.translate(_FULL_WIDTH)
-
-
-def heading_key(heading: str) -> str:
-    return _column(heading).name
-
-
-def _column(heading: str) -> Column:
-    text = " ".join(heading[:200].split())
-    if match := _UNIT_IN_HEADER.fullmatch(_narrow(text)):
-        unit = next(group for group in match.groups()[1:] if group is not None)
-        return Column(format_key(match[1]), unit.strip(), text)
-    key = format_key(_narrow(text))
-    match = re.fullmatch(r"(.+?)_(in_|per_)?([^_]{2,}|h|m|s)", key)
-    if match and is_unit(match[3]):
-        return Column(match[1], "/" + match[3] if match[2] == "per_" else match[3], text)
-    return Column(key, "", text)
-
-
-def _is_row_of_units(cells: list[str]) -> bool:
-    """A row right below the header with no number in it, and no text where a name would stand."""
-    if any(re.search(r"\d", cell.removeprefix("1/")) for cell in cells):
-        return False
-    words = [cell.strip("()[]-").casefold() for cell in cells]
-    has_unit = any(
-        _SIGN_OR_FORMAT.fullmatch(word) or is_unit(word.removeprefix("1").removeprefix("/")) for word in words
-    )
-    bracketed = all(cell[:1] in "([" for cell in cells)
-    return bracketed or (has_unit and words[0] in ("", "unit", "units"))

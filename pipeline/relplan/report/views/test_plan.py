@@ -1,23 +1,17 @@
 """The report's section on a demonstration test."""
 
-from functools import partial
-from typing import TYPE_CHECKING, cast
-
-import numpy as np
+from typing import cast
 
 from relplan.engine.evidence.plans import passes_with
-from relplan.report import charts, formats, palette
+from relplan.report import formats
 from relplan.report.elements import Cell, Formula, KeyFigure, Section, Summary, Table, rows_to_show, table
+from relplan.report.views.test_plan_charts import TINY, channel_chart, characteristic_chart
 from relplan.scenario.hints import listed
 from relplan.stages.results import Outcome
 from relplan.stages.test_plan.models import BlockPlan, Channels, Demonstration
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _CHANCES_LISTED = (0.5, 0.8, 0.9, 0.95, 0.99)
 _MOST_CHANNEL_ROWS = 12
-_TINY = 1e-300
 _SKOPA = "Skopa, “The problem of optimal redundancy” (in Ukrainian, 2003)"
 
 _RUNS = Formula(
@@ -101,14 +95,11 @@ def section(outcome: Outcome) -> Section:
         "copies": any(block.copies > 1 for block in blocks),
         "schedule": _schedule(result, mission),
         "evidence": None if result.accepted is None else _evidence(result),
-        "characteristic": charts.chart(
-            "Operating characteristic", partial(_paint_characteristic, result), height_mm=58
-        ),
+        "characteristic": characteristic_chart(result),
         "needed": _reliability_needed(result),
         "pass_chance": "" if result.pass_probability is None else _chance(result.pass_probability),
         "no_pass_chance": result.missing.get("pass_probability", ""),
-        "channel_chart": channels
-        and charts.chart("Cost against channels", partial(_paint_channels, channels, currency), height_mm=58),
+        "channel_chart": channels and channel_chart(channels, currency),
         "channel_table": channels and _channel_table(channels, currency),
     }
     formulas = [_BINOMIAL if result.allowed_failures else _RUNS]
@@ -216,55 +207,10 @@ def _reliability_needed(result: Demonstration) -> Table:
         [
             [
                 "True reliability, at least",
-                *(formats.percent(value, max(rest, _TINY), digits=2) for value, rest in needed),
+                *(formats.percent(value, max(rest, TINY), digits=2) for value, rest in needed),
             ]
         ],
     )
-
-
-def _paint_characteristic(result: Demonstration, axes: "Axes") -> None:
-    chances = 1 / (1 + np.exp(np.linspace(max(5, 1 - np.log(result.consumer_risk)), -4.6, 50)))
-    failure = [max(passes_with(result.plans, chance).complement, _TINY) for chance in chances]
-    least = min(max(failure[-1], result.goal.complement * 1e-9), result.goal.complement / 2)
-    is_exact = len(result.blocks) == 1 and all(plan.pooled for plan in result.plans)
-    label = "Chance of passing" if is_exact and not result.conservative else "Greatest chance of passing"
-    axes.plot(failure, 100 * chances, label=label)
-    axes.axvline(result.goal.complement, color=palette.BAD, linestyle="--", linewidth=1, label="Target")
-    axes.plot(
-        result.goal.complement,
-        100 * result.consumer_risk_of_plan,
-        "o",
-        color=palette.BAD,
-        label="Consumer's risk",
-    )
-    if result.pass_probability is not None:
-        axes.axhline(
-            100 * result.pass_probability, color=palette.WARNING, linestyle=":", label="Components as stated"
-        )
-    axes.set(
-        xscale="log",
-        xlim=(least, min(1.5 * max(*failure, result.goal.complement), 1)),
-        ylim=(0, 100),
-        ylabel="Chance of passing (%)",
-    )
-    axes.set_xlabel("True chance that the system fails in a mission")
-    charts.legend_above(axes)
-
-
-def _paint_channels(channels: Channels, currency: str | None, axes: "Axes") -> None:
-    counts, costs = [row.channels for row in channels.rows], [row.cost for row in channels.rows]
-    axes.plot(counts, costs, marker="o" if len(counts) <= 40 else "", label="Total", zorder=3)
-    axes.plot(counts, [row.testing_cost for row in channels.rows], "--", linewidth=1, label="Testing")
-    axes.plot(counts, [row.fielding_cost for row in channels.rows], ":", label="Fielding")
-    axes.plot(
-        channels.best, min(costs), "o", markersize=9, fillstyle="none", color=palette.GOOD, label="Cheapest"
-    )
-    is_wide = max(costs) > 20 * min(costs) > 0
-    axes.set(
-        xlabel="Channels", ylabel=formats.in_currency("Cost", currency), yscale="log" if is_wide else "linear"
-    )
-    charts.whole_ticks(axes.xaxis)
-    charts.legend_above(axes)
 
 
 def _channel_table(channels: Channels, currency: str | None) -> Table:

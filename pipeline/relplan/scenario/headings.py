@@ -1,0 +1,76 @@
+"""What a table's headings say: a column's name, its unit and its scale."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from relplan.scenario.located import format_key
+from relplan.scenario.numbers import plain_signs, plain_text, read_number
+from relplan.scenario.quantities import is_unit
+
+_UNIT_IN_HEADER = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|,\s*(.+)|(%))")
+_SCALED_UNIT = re.compile(
+    r"[x×*']? ?(?:(?:10\^|10(?=-)|1e)(?P<power>[-+]?\d{1,2})|(?P<factor>\d+(?:[ ,]000)*)) ?(?P<unit>\D*)"
+)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_SIGN_OR_FORMAT = re.compile(r"[%$€£₴₽]|utc|(dd|mm|yyyy)\W(dd|mm).*")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """As a format key: lower case, with underscores, without its unit."""
+    unit: str
+    written: str
+
+    @property
+    def heading(self) -> str:
+        """Its name before any alias was applied."""
+        return heading_key(self.written)
+
+
+def with_heading_unit(cell: str, unit: str) -> str:
+    """A heading may scale its column, as in "1000 h" or "10^-6 /h"."""
+    scaled = _SCALED_UNIT.fullmatch(plain_signs(unit))
+    if scaled is None or unit.replace(" ", "").startswith("1/"):
+        return f"{cell} {unit}"
+    digits = re.sub(r"\D", "", scaled["factor"] or "")
+    factor = Decimal(digits if digits.strip("0") else f"1{digits}e{scaled['power'] or 0}")
+    try:
+        return f"{plain_text(read_number(cell) * factor)} {scaled['unit']}".strip()
+    except ValueError:
+        # The model reports the cell's own fault, at its place.
+        return f"{cell} {scaled['unit']}"
+
+
+def narrow(text: str) -> str:
+    """Full-width letters, digits and brackets as their plain forms."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
+def heading_key(heading: str) -> str:
+    return column_of(heading).name
+
+
+def column_of(heading: str) -> Column:
+    text = " ".join(heading[:200].split())
+    if match := _UNIT_IN_HEADER.fullmatch(narrow(text)):
+        unit = next(group for group in match.groups()[1:] if group is not None)
+        return Column(format_key(match[1]), unit.strip(), text)
+    key = format_key(narrow(text))
+    match = re.fullmatch(r"(.+?)_(in_|per_)?([^_]{2,}|h|m|s)", key)
+    if match and is_unit(match[3]):
+        return Column(match[1], "/" + match[3] if match[2] == "per_" else match[3], text)
+    return Column(key, "", text)
+
+
+def is_row_of_units(cells: list[str]) -> bool:
+    """A row right below the header with no number in it, and no text where a name would stand."""
+    if any(re.search(r"\d", cell.removeprefix("1/")) for cell in cells):
+        return False
+    words = [cell.strip("()[]-").casefold() for cell in cells]
+    has_unit = any(
+        _SIGN_OR_FORMAT.fullmatch(word) or is_unit(word.removeprefix("1").removeprefix("/")) for word in words
+    )
+    bracketed = all(cell[:1] in "([" for cell in cells)
+    return bracketed or (has_unit and words[0] in ("", "unit", "units"))
