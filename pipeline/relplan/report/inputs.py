@@ -169,6 +169,12 @@ def _options(options: BlockOptions, currency: str | None) -> Iterator[str]:
         said = [units_text(variant)] if variant.model_fields_set & {"component", "units"} else []
         said += [formats.count(variant.spares, "spare")] if variant.spares and not said else []
         said += ["hot standby"] if variant.standby == "hot" and "standby" in variant.model_fields_set else []
-        yield ", ".join([*said, *_settings_with_cost(variant, currency)]) or "as it is"
+        yield ", ".join([*said, *_settings_with_cost(variant, currency)]) or _defaults_set(variant)
     if len(options.variants or ()) > _MOST_VARIANTS:
         yield "and more variants"
+
+
+def _defaults_set(variant: BlockSettings) -> str:
+    """A variant that sets a key back to its default does not leave the block as it is."""
+    keys = [key.replace("_", " ") for key in sorted(variant.model_fields_set - {"description"})]
+    return f"{listed(keys)} at the default" if keys else "as it is"

@@ -116,3 +116,8 @@ def test_a_cheaper_next_nine_says_why_it_was_not_chosen():
         analyses: {optimize: {maximize: availability, subject_to: {spare_cost: {max: 0}}}}
         """
     assert "39 cost units less, but is past the budget for spares" in said(outcome_of(text))
+
+
+def test_a_variant_that_drops_a_setting_is_not_listed_as_no_change():
+    html = html_of("blocks: {a: {time_reserve: 8 h, options: {variants: [{}, {time_reserve: 0 h}]}}}")
+    assert "as it is; time reserve at the default" in html
