@@ -168,6 +168,8 @@ def _options(options: BlockOptions, currency: str | None) -> Iterator[str]:
     for variant in (options.variants or ())[:_MOST_VARIANTS]:
         said = [units_text(variant)] if variant.model_fields_set & {"component", "units"} else []
         said += [formats.count(variant.spares, "spare")] if variant.spares and not said else []
+        if "needed" in variant.model_fields_set and not variant.model_fields_set & {"component", "units"}:
+            said.append(f"{variant.needed} needed")
         said += ["hot standby"] if variant.standby == "hot" and "standby" in variant.model_fields_set else []
         yield ", ".join([*said, *_settings_with_cost(variant, currency)]) or _defaults_set(variant)
     if len(options.variants or ()) > _MOST_VARIANTS:

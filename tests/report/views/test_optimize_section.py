@@ -119,5 +119,7 @@ def test_a_cheaper_next_nine_says_why_it_was_not_chosen():
 
 
 def test_a_variant_that_drops_a_setting_is_not_listed_as_no_change():
-    html = html_of("blocks: {a: {time_reserve: 8 h, options: {variants: [{}, {time_reserve: 0 h}]}}}")
-    assert "as it is; time reserve at the default" in html
+    html = html_of(
+        "blocks: {a: {time_reserve: 8 h, options: {variants: [{}, {time_reserve: 0 h}, {needed: 2}]}}}"
+    )
+    assert "as it is; time reserve at the default; 2 needed" in html
