@@ -27,6 +27,19 @@ analyses: {%s}
 """
 SERVICES = "services: {from: Core, to: all}"
 SWEEP = "sweep: {vary: %s, from: 1 h, to: 100 h, steps: 100, until: {availability: {min: %s}}}"
+TEAMS = """
+relplan: 1
+teams: {north: {crews: 1, response_time: 2 h}, south: {crews: 1, response_time: 3 h}}
+blocks:
+%s
+system:
+  network:
+    file: links.csv
+    terminals: all
+    node: {component: {mtbf: 4 months, mttr: 4 h}, team: north}
+    link: {component: {mtbf: 6 months, mttr: 10 h, per: 100 km}, team: north}
+analyses: {services: {from: Core, to: all}}
+"""
 KDL = """
 relplan: 1
 system:
@@ -43,6 +56,14 @@ def links(sites, dual_homed):
         ring = [hub, *(f"{hub}S{it}" for it in range(8)), neighbour if dual_homed else hub]
         pairs += [*pairwise(ring), (ring[3], f"{hub}T0"), (f"{hub}T0", f"{hub}T1")]
     return "from,to,length (km)\n" + "".join(f"{a},{b},{draw.uniform(2, 40):.4f}\n" for a, b in pairs)
+
+
+def under_two_teams(sites):
+    """Sites and links take unequal times to repair, so there is no product form."""
+    table, draw = links(sites, False), random.Random(1)
+    nodes = sorted({name for line in table.splitlines()[1:] for name in line.split(",")[:2]})
+    southern = "".join(f"  {it}: {{team: south}}\n" for it in nodes if draw.random() < 0.5)
+    return table, TEAMS % southern
 
 
 def timed(folder, text, *more):
@@ -71,6 +92,10 @@ def main():
                 f"{sites} sites{name}: %.1f s, %.0f MB" % timed(folder, BACKHAUL % (*grid, SERVICES)),
                 flush=True,
             )
+    for sites in 44, 99:
+        table, text = under_two_teams(sites)
+        (folder / "links.csv").write_text(table)
+        print(f"{sites} sites, two teams: %.1f s, %.0f MB" % timed(folder, text), flush=True)
     for path in map(Path, sys.argv[1:]):
         print(
             f"{path.stem}: %.1f s, %.0f MB"

@@ -152,7 +152,7 @@ class Sharing:
             laws, tallies = [states.law(pool, axis) for pool in range(len(owners))], states.tallies
         else:
             chain = self._chain(specs)
-            axis = Axis(chain.shares) if len(owners) > 1 else None
+            axis = Axis(chain.case_shares) if len(owners) > 1 else None
             laws = [chain.law(pool, axis) for pool in range(len(owners))] if axis else [_by_itself(chain)]
             tallies = chain.tallies(chain.shares)
         for number, law in zip(owners, laws, strict=True):

@@ -55,12 +55,17 @@ class SteadyRuns:
         self.lead = lead_in(structure, blocks, self.horizon)
         groups, _ = prepared(structure, blocks, self.runs, self.lead + self.horizon, True)
         self._sampler = sampler = Sampler(1, self.lead + self.horizon, True)
-        self.history = shared.shared_history(together, self.runs, sampler, capacities is None, capacities)
+        self.history = self._history(together, capacities)
         self.outages = self.history.outages | {
             it: block_history(blocks[it], own, self.runs, sampler).outages for it, own in groups.items()
         }
         self._groups, self._together = groups, together
         self._parts: dict[int, tuple[Structure, Outages]] = {}
+
+    def _history(
+        self, blocks: Mapping[int, BlockSpec], capacities: Mapping[int, Sequence[int]] | None
+    ) -> shared.SharedHistory:
+        return shared.shared_history(blocks, self.runs, self._sampler, capacities is None, capacities)
 
     def of(self, structure: Structure, levels: int = 4) -> Outages:
         """The parts of a series are kept, since services have many in common."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relplan.engine.basis import LimitError
 from relplan.engine.block.markov.chains import Chain
@@ -18,7 +19,7 @@ from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec
 
 MAX_STATES, MAX_POOLS = 45_000, 40
-_MOVES_A_STATE = 14
+_MOVES_A_STATE, _TINY = 14, 1e-280
 _LEAST_FALL = 0.5
 """States beyond the edge are bounded by those on it only if each depth is at most this share of the last."""
 
@@ -190,31 +191,63 @@ class SolvedChain(Census):
     ) -> None:
         super().__init__(rules, states)
         self.chain, self.shares, self.doubt = chain, shares, doubt
+        self.is_deepest = False
+        self._by_case: dict[tuple[int, int | None], Floats] = {}
+
+    @cached_property
+    def _cases(self) -> NDArray[np.intp]:
+        numbers: dict[object, int] = {}
+        return np.array([numbers.setdefault(it.pools, len(numbers)) for it in self.states])
+
+    @cached_property
+    def case_shares(self) -> Floats:
+        """States with the same good units are one case: no structure tells them apart."""
+        return np.asarray(np.bincount(self._cases, self.shares), float)
 
     def law(self, pool: int, axis: Axis | None) -> PoolLaw:
-        """Over the axis of its states; without one, in the long run."""
+        """Over the axis of its cases; without one, in the long run."""
 
         def tensor(out: int | None) -> Tensor:
-            rows = self.rows(pool, out)
-            return Tensor(rows, (axis,)) if axis else Tensor(rows @ self.shares)
+            if not axis:
+                return Tensor(self.rows(pool, out) @ self.shares)
+            if (pool, out) not in self._by_case:
+                # A case too rare for a float is still a case, in which each block works or fails.
+                weights = np.maximum(self.shares, _TINY)
+                sums = np.array([np.bincount(self._cases, it) for it in self.rows(pool, out) * weights])
+                self._by_case[pool, out] = sums / np.bincount(self._cases, weights)
+            return Tensor(self._by_case[pool, out], (axis,))
 
         return PoolLaw(tensor(None), {kind: tensor(kind) for kind in kinds_out(self.rules.specs[pool])})
 
 
 @lru_cache(maxsize=64)
+def _depths_solved(pools: tuple[BlockSpec, ...], most_states: int) -> list[tuple[float, SolvedChain | None]]:
+    """Filled by `solved_chain`: each answer so far, with the doubt from which on a shallower one serves."""
+    return []
+
+
 def solved_chain(pools: tuple[BlockSpec, ...], most_doubt: float, most_states: int) -> SolvedChain | None:
     """As deep as it takes to reach that doubt, or as the limit allows. None if that is too shallow."""
-    found = None
+    known = _depths_solved(pools, most_states)
+    for shallower, found in known:
+        if most_doubt < shallower and (not found or found.is_deepest or found.doubt <= most_doubt):
+            return found
+    found, shallower = None, math.inf
     try:
         chain = JointChain(pools, most_states)
         while not (chain.is_whole or chain.would_overflow):
             before = len(chain.states)
             while len(chain.states) < max(2 * before, 30) and not (chain.is_whole or chain.would_overflow):
                 chain.deepen()
-            if (found := chain.solved()).doubt <= most_doubt:
+            deeper = chain.solved()
+            found, shallower = deeper, min(shallower, found.doubt if found else math.inf)
+            if found.doubt <= most_doubt:
                 break
     except OutOfReachError:
         pass
+    if found:
+        found.is_deepest = found.doubt > most_doubt
+    known.append((shallower, found))
     return found
 
 

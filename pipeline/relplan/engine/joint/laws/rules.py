@@ -4,13 +4,15 @@ A job is a failed unit: its pool, its kind and its mode. Jobs in a queue keep th
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 from relplan.engine.block.rules import automatic_chance, first_listed
 from relplan.engine.pools import has_breaks, is_hot, kinds_of
 from relplan.engine.spec import BlockSpec, Mode, Shelf, Team
 
 Job = tuple[int, int, int]
+_Good = tuple[tuple[int, ...], tuple[int, ...]]
 TRAVELLING, MENDING, HIDDEN, HIDDEN_AT_WORK, HIDDEN_WAITING, LOST = range(6)
 """Where a failed unit is, outside the queues. One that mends needs no crew, or has one for certain."""
 ORDER = -1
@@ -18,7 +20,7 @@ ORDER = -1
 
 
 class State(NamedTuple):
-    pools: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]
+    pools: tuple[_Good, ...]
     """The good units of each kind at work, and waiting."""
     away: tuple[tuple[Job, int], ...]
     queues: tuple[tuple[Job, ...], ...]
@@ -39,7 +41,8 @@ class _Draft:
     __slots__ = ("away", "pools", "queues", "shelves")
 
     def __init__(self, state: State) -> None:
-        self.pools, self.away, self.queues, self.shelves = (list[Any](it) for it in state)
+        self.pools, self.away = list(state.pools), list(state.away)
+        self.queues, self.shelves = list(state.queues), list(state.shelves)
 
 
 class JointRules:
@@ -60,6 +63,7 @@ class JointRules:
             [it for it in zip(automatic_chance(spec), (True, False), strict=True) if it[0]] for spec in pools
         ]
         self._has_roles = [not is_hot(it) or it.coverage < 1 or has_breaks(it) for it in pools]
+        self._shifts = cache(self._shifted)
 
     def new(self) -> State:
         pools = (
@@ -158,20 +162,20 @@ class JointRules:
         held = sum(job[0] == pool and phase == HIDDEN_AT_WORK for job, phase in state.away)
         return self.specs[pool].needed - int(sum(state.pools[pool][0])) - held
 
-    def _in_order(self, pool: int, good: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def _in_order(self, pool: int, good: Sequence[int]) -> _Good:
         working = first_listed(self.specs[pool].needed, list(good))
         return tuple(working), tuple(all_ - own for all_, own in zip(good, working, strict=True))
 
     def _shift(self, draft: _Draft, pool: int, kind: int, at_work: int, at_rest: int) -> None:
-        working, waiting = map(list, draft.pools[pool])
+        draft.pools[pool] = self._shifts(draft.pools[pool], pool, kind, at_work, at_rest)
+
+    def _shifted(self, good: _Good, pool: int, kind: int, at_work: int, at_rest: int) -> _Good:
+        working, waiting = map(list, good)
         working[kind] += at_work
         waiting[kind] += at_rest
         if self._has_roles[pool]:
-            draft.pools[pool] = tuple(working), tuple(waiting)
-        else:
-            draft.pools[pool] = self._in_order(
-                pool, [one + other for one, other in zip(working, waiting, strict=True)]
-            )
+            return tuple(working), tuple(waiting)
+        return self._in_order(pool, [one + other for one, other in zip(working, waiting, strict=True)])
 
     def _fail(self, draft: _Draft, job: Job, at_work: bool, is_automatic: bool) -> None:
         pool, kind, _ = job
