@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from relplan.engine.joint import sharing
 from tests.support import run_text
 
 pytestmark = pytest.mark.usefixtures("without_first_outages")
@@ -15,9 +16,9 @@ MORE = [{}, {}, {"maintenance": {"interval": "2 years", "duration": "10 min"}}]
 @st.composite
 def scenarios(draw):
     def block():
-        sharing = draw(st.sampled_from([{"team": "t"}, {"store": "s"}, {"team": "t", "store": "s"}]))
+        shared = draw(st.sampled_from([{"team": "t"}, {"store": "s"}, {"team": "t", "store": "s"}]))
         own = draw(st.sampled_from(SPARE)) | draw(st.sampled_from(MORE))
-        return {"component": draw(st.sampled_from("xy")), **sharing, **own}
+        return {"component": draw(st.sampled_from("xy")), **shared, **own}
 
     crash = {"mtbf": "9000 h", "mttr": "6 min", "transient": True}
     return {
@@ -69,3 +70,21 @@ def test_a_rare_outage_with_any_repair_law_is_bounded_within_five_per_cent():
     """).analyses["evaluate"]
     bounds, exact = found.bounds["unavailability"], (10 / 100000) ** 2
     assert 0.94 * exact < bounds.low < exact < bounds.high < 1.06 * exact
+
+
+MIXED = """
+    teams: {t: {crews: 1}, u: {crews: 1}}
+    components: {card: {mtbf: 100000 h, repair: {distribution: fixed, mean: 10 h}}}
+    blocks:
+      sampled: {component: card, spares: 1, team: t}
+      solved: {component: {mtbf: 1000 h, mttr: 10 h}, spares: 1, team: u}
+"""
+
+
+def test_a_cluster_that_is_solved_beside_a_sampled_one_is_solved_once(monkeypatch):
+    made, make = [], sharing.TeamPolynomials
+    monkeypatch.setattr(sharing, "TeamPolynomials", lambda *it: made.append(it) or make(*it))
+    found = run_text(MIXED).analyses["evaluate"]
+    assert found.methods["unavailability"] == "simulated" and len(made) == 1
+    assert found.blocks["solved"].unavailability == pytest.approx(2e-4 / 1.0202, rel=1e-9)
+    assert found.teams["u"].utilization == pytest.approx(1 - 1 / 1.0202, rel=1e-9)

@@ -41,13 +41,19 @@ def sampled_jointly(
     most = effort.work / _WORK_AN_EVENT / _BATCHES
     shared = {it.team or it.units[0][0].shelf for it in blocks.values() if it.shares_logistics}
     most /= math.sqrt(len(shared) or 1)
+    try:
+        solved = Sharing(blocks, FIRST_AIM, MAX_STATES, may_sample=True)
+    except LimitError:
+        raise OutOfReachError from None
+    if not solved.unsolved:
+        raise OutOfReachError
 
     def report(events: float, risk: float) -> _BatchReport:
         def sample(seed: int, pools: tuple[BlockSpec, ...], cluster: int) -> SampledStates:
             return cycles(pools, _BATCHES * cluster + seed, risk).follow(round(events)).sample()
 
         try:
-            sharings = (Sharing(blocks, FIRST_AIM, MAX_STATES, partial(sample, it)) for it in range(_BATCHES))
+            sharings = (solved.with_samples(partial(sample, it)) for it in range(_BATCHES))
             return _BatchReport([ExactSums(it, logic, elements) for it in sharings], elements)
         except LimitError:
             raise OutOfReachError from None
@@ -67,8 +73,6 @@ class _BatchReport(Report):
     def __init__(self, batches: Sequence[ExactSums], elements: Sequence[Element]) -> None:
         self._batches, sums = batches, copy(batches[0])
         self._sampled = sums.sharing.sampled
-        if not self._sampled:
-            raise OutOfReachError
         sums.found, sums.worst, sums.best = (
             Means.mean_of([getattr(it, case) for it in batches]) for case in ("found", "worst", "best")
         )

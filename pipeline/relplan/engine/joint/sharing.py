@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -100,9 +101,12 @@ class Sharing:
         blocks: Mapping[int, BlockSpec],
         most_doubt: float,
         most_states: int,
-        sample: Sample | None = None,
+        may_sample: bool = False,
     ) -> None:
-        self._sample = sample
+        """With `may_sample`, it is not whole until `with_samples`."""
+        self._may_sample = may_sample
+        self.unsolved: list[tuple[tuple[BlockSpec, ...], list[int]]] = []
+        """The pools of each cluster that is to be sampled, and their blocks."""
         self.sampled: dict[int, float] = {}
         """By block that was sampled: the share of the time that one cycle of its cluster takes."""
         self.blocks, self._limits, self.doubt = blocks, (most_doubt, most_states), 0.0
@@ -118,7 +122,7 @@ class Sharing:
         for cluster in clusters_of(blocks):
             self._solve_cluster(cluster)
         for number, spec in blocks.items():
-            if number not in self._copies:
+            if number not in self._paces:
                 law, tallies = self._alone(own_units(spec))
                 self._copies[number] = [(law, spec.copies)]
                 self.add_tallies(tallies, [number], spec.copies)
@@ -147,28 +151,34 @@ class Sharing:
             raise OutOfReachError
         owners = [number for number, _, copies in lumped for _ in range(copies)]
         specs = tuple(spec for _, spec, copies in lumped for _ in range(copies))
-        if states := self._sampled_states(specs, owners):
-            axis = Axis(states.shares) if len(owners) > 1 else None
-            laws, tallies = [states.law(pool, axis) for pool in range(len(owners))], states.tallies
-        else:
-            chain = self._chain(specs)
-            axis = Axis(chain.case_shares) if len(owners) > 1 else None
-            laws = [chain.law(pool, axis) for pool in range(len(owners))] if axis else [_by_itself(chain)]
-            tallies = chain.tallies(chain.shares)
+        if self._may_sample and can_be_forced(specs) and not self._is_deep_enough(specs):
+            self.unsolved.append((specs, owners))
+            return
+        chain = self._chain(specs)
+        axis = Axis(chain.case_shares) if len(owners) > 1 else None
+        laws = [chain.law(pool, axis) for pool in range(len(owners))] if axis else [_by_itself(chain)]
+        self._add_laws(owners, laws, chain.tallies(chain.shares))
+
+    def _add_laws(self, owners: list[int], laws: Sequence[PoolLaw], tallies: Mapping[Tally, float]) -> None:
         for number, law in zip(owners, laws, strict=True):
             self._copies.setdefault(number, []).append((_fixed(law), 1))
         self.add_tallies(tallies, owners)
 
-    def _sampled_states(self, pools: tuple[BlockSpec, ...], owners: list[int]) -> SampledStates | None:
-        """None where a chain serves, or failures cannot be forced."""
-        if not (self._sample and can_be_forced(pools)):
-            return None
-        if (chain := solved_chain(pools, *self._limits)) and chain.doubt < _DEEP_ENOUGH:
-            return None
-        states = self._sample(pools, owners[0])
-        self.doubt += states.doubt
-        self.sampled |= dict.fromkeys(owners, states.one_cycle)
-        return states
+    def _is_deep_enough(self, pools: tuple[BlockSpec, ...]) -> bool:
+        chain = solved_chain(pools, *self._limits)
+        return chain is not None and chain.doubt < _DEEP_ENOUGH
+
+    def with_samples(self, sample: Sample) -> "Sharing":
+        """One batch, which has all that is solved in common with the others."""
+        batch = copy(self)
+        batch.sampled, batch.tallies, batch._copies = {}, copy(self.tallies), dict(self._copies)
+        for pools, owners in self.unsolved:
+            states = sample(pools, owners[0])
+            batch.doubt += states.doubt
+            batch.sampled |= dict.fromkeys(owners, states.one_cycle)
+            axis = Axis(states.shares) if len(owners) > 1 else None
+            batch._add_laws(owners, [states.law(pool, axis) for pool in range(len(owners))], states.tallies)
+        return batch
 
     def _chain(self, pools: tuple[BlockSpec, ...]) -> SolvedChain:
         if (chain := solved_chain(pools, *self._limits)) is None:
