@@ -138,7 +138,6 @@ def test_anchors_and_merges():
             "system: {network: {terminals: all, link: {}, links: [{between: [A, B]}, {between: [B, A]}]}}",
             "list it once",
         ),
-        (with_router("{cost: 5}", "  switch: {component: {mtbf: 9 h}}"), 'No cost is stated for "switch"'),
         (with_router("{mtbf: 9 h}", "system: {parallel: [router, router]}"), "adds no redundancy"),
     ],
 )

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from relplan.engine.structure import series_blocks
 from relplan.figures import formats
 from relplan.figures.elements import Formula
-from relplan.figures.sentences import say
+from relplan.figures.sentences import listed, say
+from relplan.measures.prices import unpriced_in
 from relplan.measures.system import SystemMeasures
 from relplan.scenario.block import Block
 from relplan.scenario.design import Design
@@ -88,6 +89,9 @@ def system_assumptions(design: Design, measures: SystemMeasures) -> list[str]:
         design.mission_time and say("modelling.mission", mission=formats.duration(design.mission_time)),
         (measures.reliability is not None or measures.mttf is not None) and say("modelling.without_repair"),
         measures.total_cost is not None and say("modelling.running_costs"),
+        design.cost
+        and (unpriced := unpriced_in(design))
+        and say("modelling.unpriced", parts=listed(unpriced, 4)),
         (measures.availability is not None or measures.mttf is not None) and say("modelling.year_and_month"),
     ]
     return [text for text in said if isinstance(text, str)]

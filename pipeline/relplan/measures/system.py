@@ -17,6 +17,7 @@ from relplan.engine.system.model import SystemModel, mean_up_time
 from relplan.measures.caller import Caller
 from relplan.measures.joint import DowntimeSplit, ShelfLoad, TeamLoad, calendar_figures, logistics_measures
 from relplan.measures.life_cycle import CostBreakdown, life_cycle_cost
+from relplan.measures.prices import unpriced_in
 from relplan.measures.result_model import (
     Cost,
     Fraction,
@@ -33,7 +34,6 @@ from relplan.measures.result_model import (
 from relplan.readers.hints import listed, quoted
 from relplan.readers.quantities import HOURS_PER_YEAR
 from relplan.scenario.cautions import not_stated
-from relplan.scenario.component import Component
 from relplan.scenario.design import Design
 
 _STEADY_KEYS = ("availability", "unavailability", "downtime_per_year")
@@ -230,21 +230,16 @@ def caution_without_repair(context: Caller, *keys: str | int) -> None:
 
 def caution_unstated(context: Caller, design: Design, amount: str, *keys: str | int) -> None:
     """For a requirement on `cost` or on a resource, which a missing amount makes easier to meet."""
-
-    def states(component: Component) -> bool:
-        return (
-            component.cost is not None
-            if amount == "cost"
-            else amount in map(design.resource_named, component.resources)
-        )
-
-    parts = (
-        (str(kind) if block.units else name, part)
-        for name, block in design.blocks.items()
-        if not (block.states and block.extra_cost and amount == "cost")
-        for kind, part, _ in block.parts(design.components)
-    )
-    if lacking := dict.fromkeys(name for name, part in parts if not states(part)):
+    if amount == "cost":
+        lacking = unpriced_in(design)
+    else:
+        lacking = [
+            str(kind) if block.units else name
+            for name, block in design.blocks.items()
+            for kind, part, _ in block.parts(design.components)
+            if amount not in map(design.resource_named, part.resources)
+        ]
+    if lacking:
         context.warn(not_stated(amount, lacking), *keys)
 
 

@@ -23,6 +23,7 @@ from relplan.runner.outcomes import Results
 from relplan.runner.provenance import provenance_of
 from relplan.runner.registry import is_built_in, plugin_error
 from relplan.runner.requirements import MORE_MARGIN, Verdict, concluded, unjudged, verdict_on
+from relplan.scenario.cautions import said_once
 from relplan.scenario.design import Design
 
 ProgressOf = Callable[[str, float], None]
@@ -85,7 +86,7 @@ class _Run:
         self.files: dict[str, Text] = {}
 
     def warnings(self) -> tuple[Problem, ...]:
-        return tuple(dict.fromkeys(self.reading.warnings))
+        return said_once(self.reading.warnings)
 
     def tables(self) -> tuple[TableAccount, ...]:
         """A file that two analyses read alike comes once."""

@@ -1,7 +1,9 @@
 """Likely mistakes in components and blocks. They draw a warning, and the run goes on."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 
+from relplan.errors import Problem
 from relplan.readers.hints import listed, quoted
 from relplan.scenario.base import Fault
 from relplan.scenario.block import Block, BlockSettings
@@ -12,8 +14,32 @@ from relplan.scenario.state_models.checks import model_cautions
 _NEED_SPARES = ("common_cause", "standby", "load_factor", "switchover", "revertive")
 
 
+class _NotStated(str):
+    amount: str
+    names: list[str]
+
+
 def not_stated(amount: str, names: Iterable[str]) -> str:
-    return f"No {amount} is stated for {listed(map(quoted, names), most=4)}. It counts as nothing."
+    """The warning that a cost or a resource is missing. A run gathers those of one amount into one."""
+    lacking = list(dict.fromkeys(names))
+    text = f"No {amount} is stated for {listed(map(quoted, lacking), most=4)}. It counts as nothing."
+    message = _NotStated(f'{text} If that is right, write "cost: 0".' if amount == "cost" else text)
+    message.amount, message.names = amount, lacking
+    return message
+
+
+def said_once(warnings: Iterable[Problem]) -> tuple[Problem, ...]:
+    """Each stays at its first place."""
+    found: dict[object, Problem] = {}
+    names: dict[str, list[str]] = {}
+    for warning in warnings:
+        if isinstance(said := warning.message, _NotStated):
+            names.setdefault(said.amount, []).extend(said.names)
+            whole = str(not_stated(said.amount, names[said.amount]))
+            found[said.amount] = replace(found.get(said.amount, warning), message=whole)
+        else:
+            found[warning] = warning
+    return tuple(found.values())
 
 
 def share_caution(share: float) -> str | None:

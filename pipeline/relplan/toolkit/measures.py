@@ -15,6 +15,7 @@ from relplan.measures.life_cycle import (
     running_cost,
     team_flow,
 )
+from relplan.measures.prices import Outlay, outlay_of, unpriced_in_change, unpriced_in_choice
 from relplan.measures.purchasing import Purchase, purchases, purchases_csv
 from relplan.measures.result_model import (
     ConfidenceBounds,
@@ -78,6 +79,7 @@ __all__ = [
     "HoursPerYear",
     "Interval",
     "Measures",
+    "Outlay",
     "PerHour",
     "Purchase",
     "Record",
@@ -101,6 +103,7 @@ __all__ = [
     "measure_system",
     "member_names",
     "naming_blocks",
+    "outlay_of",
     "present_hours",
     "purchases",
     "purchases_csv",
@@ -113,6 +116,8 @@ __all__ = [
     "studied_block",
     "system_model",
     "team_flow",
+    "unpriced_in_change",
+    "unpriced_in_choice",
     "warn_of_busy_teams",
     "with_bases",
 ]

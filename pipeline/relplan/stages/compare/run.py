@@ -10,15 +10,15 @@ from relplan.engine.estimates import Figure
 from relplan.engine.system.model import SystemModel
 from relplan.stages.compare.options import CompareOptions
 from relplan.stages.compare.result import Alternative, Comparison
-from relplan.toolkit.inputs import listed, quoted
+from relplan.toolkit.inputs import listed, not_stated, quoted
 from relplan.toolkit.measures import (
     SystemMeasures,
-    caution_unstated,
     measure_system,
     naming_blocks,
     rounded,
     running_cost,
     system_model,
+    unpriced_in_change,
     with_bases,
 )
 
@@ -91,8 +91,8 @@ def _warn_of(name: str, design: Design, context: Context) -> None:
         context.warn(
             "This alternative is the same as the base in all that is measured.", "alternatives", name
         )
-    if design.cost or today.cost:
-        caution_unstated(context, design, "cost", "alternatives", name)
+    if (design.cost or today.cost or design.economics) and (unpriced := unpriced_in_change(today, design)):
+        context.warn(not_stated("cost", unpriced), "alternatives", name)
 
 
 def _what_counts(design: Design) -> tuple[object, ...]:

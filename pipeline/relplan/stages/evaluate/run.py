@@ -16,7 +16,7 @@ from relplan.engine.system import importance
 from relplan.engine.system.model import SystemModel
 from relplan.stages.evaluate.options import EvaluateOptions
 from relplan.stages.evaluate.result import BlockMeasures, CutSet, Evaluation, ModeShare, SimplifiedFormula
-from relplan.toolkit.inputs import cut_off_terminals, not_stated, with_terminals
+from relplan.toolkit.inputs import cut_off_terminals, with_terminals
 from relplan.toolkit.measures import (
     bounds_by_key,
     measure_system,
@@ -45,7 +45,6 @@ _IN_GROUP = Missing("It lies in a group with a time reserve, and that is one ele
 def evaluate(options: EvaluateOptions, context: Context) -> Evaluation:
     design = _design(options, context)
     context.hand_on(design)
-    _warn_of_gaps(design, context)
     model = system_model(design, context)
     with naming_blocks(design, context):
         measures = measure_system(design, model, context)
@@ -71,18 +70,6 @@ def _design(options: EvaluateOptions, context: Context) -> Design:
     if caution := cut_off_terminals(network, network.node_names):
         context.warn(caution, "terminals")
     return replace(design, structure=structure)
-
-
-def _warn_of_gaps(design: Design, context: Context) -> None:
-    unpriced = [
-        (name, kind if block.units else name)
-        for name, block in design.blocks.items()
-        for kind, part, _ in block.parts(design.components)
-        if not block.extra_cost and part.cost is None
-    ]
-    if unpriced and design.cost:
-        named = dict.fromkeys(str(it) for _, it in unpriced)
-        context.warn_of_block(unpriced[0][0], not_stated("cost", named))
 
 
 def _warn_of_lost_measure(result: Evaluation, design: Design, context: Context) -> None:

@@ -15,7 +15,7 @@ from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
 from relplan.stages.optimize.question import RESOURCE
 from relplan.stages.optimize.result import Optimum
 from relplan.toolkit.inputs import Block, BlockOptions, BlockSettings, Component, listed, not_stated, quoted
-from relplan.toolkit.measures import crew_flow, present_hours
+from relplan.toolkit.measures import Outlay, crew_flow, outlay_of, present_hours, unpriced_in_choice
 
 MAX_COMBINATIONS = 200_000
 """Of variants, standby modes, crews and components, over all blocks."""
@@ -83,7 +83,7 @@ class OptionExpander:
         self._in_draws = in_draws
         self.design, self.defaults, self.amounts, self.context = design, defaults, amounts, context
         self.worth = present_hours(design.economics) if design.economics else 0.0
-        self._unstated: dict[str, dict[str, str]] = {}
+        self._unstated: dict[str, dict[str, None]] = {}
         self._left_out: dict[str, list[str]] = {}
 
     def check_size(self) -> None:
@@ -116,6 +116,9 @@ class OptionExpander:
         combinations = [self._combinations(*it, options) for it in zip(names, blocks, strict=True)]
         if len(names) > 1:
             self._check_alike(names, todays, combinations)
+        for name, offered in zip(names, combinations, strict=True) if COST in self.amounts else ():
+            if unpriced := unpriced_in_choice(it for one in offered for it in self._outlays(name, one)):
+                self._unstated.setdefault(COST, {}).update(dict.fromkeys(unpriced))
         choices = list(zip(*combinations, strict=True))
         if len(choices) > 1:
             choices.sort(key=lambda choice: sum(map(_differences, todays, choice)))
@@ -146,9 +149,20 @@ class OptionExpander:
         for conflict, names in self._left_out.items():
             message = f"Some candidates for {listed(map(quoted, names), most=4)} are left out. {conflict}"
             self.context.warn_of_block(names[0], message)
-        for key, blocks in self._unstated.items():
-            message = not_stated(key.removeprefix(RESOURCE), blocks)
-            self.context.warn_of_block(next(iter(blocks.values())), message)
+        for key, lacking in self._unstated.items():
+            self.context.warn(not_stated(key.removeprefix(RESOURCE), lacking))
+
+    def _outlays(self, name: str, combination: _Combination) -> Iterator[Outlay]:
+        """Enough of its candidates to show in which units they differ."""
+        settings, references, _, spares = combination
+        components, counts_upkeep = self.design.components, TOTAL_COST in self.amounts
+        if not spares:
+            yield outlay_of(name, settings, settings.parts(components), counts_upkeep)
+            return
+        fewest, most = spares
+        for it, count in product(references, {fewest, fewest + (most != fewest)}):
+            kind, part = (it, components[it]) if isinstance(it, str) else (None, it)
+            yield outlay_of(name, settings, [(kind, part, settings.needed + count)], counts_upkeep)
 
     def _combinations(self, name: str, block: Block, options: BlockOptions) -> list[_Combination]:
         return [
@@ -291,14 +305,8 @@ class OptionExpander:
         amounts = {}
         for key in self.amounts:
             amounts[key] = float(design.unit_amount(settings, component, stated.get(key)) * settings.copies)
-            if (
-                stated.get(key) is None
-                and key not in (SPARE_COST, TOTAL_COST)
-                and (key != COST or not settings.extra_cost)
-            ):
-                self._unstated.setdefault(key, {}).setdefault(
-                    reference if isinstance(reference, str) else name, name
-                )
+            if stated.get(key) is None and key.startswith(RESOURCE):
+                self._unstated.setdefault(key, {})[reference if isinstance(reference, str) else name] = None
         repair_price = 0.0
         if TOTAL_COST in amounts:
             upkeep = (component.upkeep or 0.0) * component.lengths_in(settings.length) * settings.copies
