@@ -166,6 +166,17 @@ class TestTheLongRun:
         assert "long_run" in warnings_of(self.WEARING % "false")
         assert "disagree on the downtime" in front_page(self.WEARING % "false")
 
+    def test_a_miss_that_chance_explains_is_no_disagreement(self):
+        text = """
+            blocks: {a: {component: {mtbf: 1 year, mttr: 10 h}}}
+            analyses: {simulate: {runs: 200, long_run: true, seed: %d}}
+        """
+        found = [run_text(text % seed).analyses["simulate"] for seed in range(60)]
+        missed = [it.seed for it in found if it.disagrees]
+        assert 0 < len(missed) < 12 and not any(it.beyond_chance for it in found)
+        page = html_of(text % missed[0])
+        assert "just outside; within chance" in page and "disagree on" not in page
+
     def test_it_is_estimated_when_asked_for(self):
         results = run_text(self.WEARING % "true")
         found = results.analyses["simulate"].unavailability

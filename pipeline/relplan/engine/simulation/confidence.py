@@ -6,6 +6,8 @@ from typing import NamedTuple
 from relplan.engine.probability import Floats
 
 TAIL = 0.025
+RARE_TAIL = 0.0005
+"""Of a 99.9% interval: chance does not explain a figure outside it."""
 
 
 class Estimate(NamedTuple):

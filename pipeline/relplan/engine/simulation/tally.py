@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relplan.engine.probability import BOUND_TOLERANCE, Floats
-from relplan.engine.simulation.confidence import TAIL, Estimate, proportion, total
+from relplan.engine.simulation.confidence import RARE_TAIL, TAIL, Estimate, proportion, total
 from relplan.engine.simulation.outages import SLACK, STRIDE, TICKS, Outages
 
 FEWEST_AMOUNTS = 30
@@ -21,16 +21,18 @@ class Simulation:
     outages: int
     unavailability: Estimate
     failure_frequency: Estimate
+    within_chance: dict[str, Estimate]
+    """The 99.9% intervals of those two, by their names."""
     downtime: Floats
     """Hours down in each run."""
     outage_counts: Floats
     first_outage: Floats
     """When each run first went down; infinite if it never did."""
 
-    def survival(self, time: float) -> Estimate:
+    def survival(self, time: float, tail: float = TAIL) -> Estimate:
         """The chance of no outage before `time`, which is at most the horizon."""
         lasted = self.first_outage >= time - SLACK * self.horizon / TICKS
-        return proportion(int(np.count_nonzero(lasted)), self.downtime.size)
+        return proportion(int(np.count_nonzero(lasted)), self.downtime.size, tail)
 
     def breach(self, allowed_downtime: float) -> Estimate:
         """The chance of more downtime than allowed in one horizon. An allowance met exactly is kept."""
@@ -79,14 +81,18 @@ class Tally:
         # Stretches of one run are not independent, so they may not claim less spread than Poisson outages.
         cut = self.stretches > 1
         unseen = max(plausible_outage, min(self.longest, self.horizon))
-        downtime = total(self.downtime.ravel(), outages, unseen, self.squared_lengths if cut else 0.0, tail)
-        failures = total(self.counts.ravel(), outages, 1.0, outages if cut else 0.0, tail)
+
+        def intervals(tail: float) -> dict[str, Estimate]:
+            hours = total(self.downtime.ravel(), outages, unseen, self.squared_lengths if cut else 0.0, tail)
+            failures = total(self.counts.ravel(), outages, 1.0, outages if cut else 0.0, tail)
+            return {"unavailability": hours.over(exposure, 1.0), "failure_frequency": failures.over(exposure)}
+
         return Simulation(
             horizon=self.horizon,
             events=events,
             outages=outages,
-            unavailability=downtime.over(exposure, ceiling=1.0),
-            failure_frequency=failures.over(exposure),
+            **intervals(tail),
+            within_chance=intervals(RARE_TAIL),
             downtime=self.downtime.sum(axis=1),
             outage_counts=self.counts.sum(axis=1),
             first_outage=self.first_outage,

@@ -40,7 +40,7 @@ def finding(outcome: Outcome) -> Summary:
     in_runs = say("simulate.key.outages_in_runs", count=result.runs)
     figures.append(KeyFigure(say("simulate.key.outages"), formats.count(result.outages), in_runs))
     return Summary(
-        sentences, figures, cautions=[_disagreement(result, outcome.design)] if result.disagrees else []
+        sentences, figures, cautions=[_disagreement(result, outcome.design)] if result.beyond_chance else []
     )
 
 
@@ -103,7 +103,7 @@ def _breach(result: Simulated, breach: Interval) -> tuple[str, KeyFigure]:
 
 
 def _disagreement(result: Simulated, design: Design) -> str:
-    key = result.disagrees[0]
+    key = result.beyond_chance[0]
     others: dict[str, Format] = {
         "failure_frequency": formats.rate,
         "reliability_with_repair": formats.percent,
@@ -112,7 +112,7 @@ def _disagreement(result: Simulated, design: Design) -> str:
     found, computed = getattr(result, key), getattr(result.computed, key)
     said = say(
         "simulate.disagreement",
-        measures=listed(say(f"simulate.disputed.{it}") for it in result.disagrees),
+        measures=listed(say(f"simulate.disputed.{it}") for it in result.beyond_chance),
         simulated=span(FigureBounds(low=found.low, high=found.high), shown),
         computed=shown(computed),
     )
@@ -196,12 +196,14 @@ def _comparison(result: Simulated) -> Table:
             _span(found, shown),
             marked(shown(exact, digits=digits_of(computed, key)), computed, key),
             say(f"methods.{computed.methods[key]}") if key in computed.methods else "",
-            _agreement(found, exact, key in result.disagrees),
+            _agreement(found, exact, key, result),
         ]
         for label, found, exact, key, shown in measures
         if found
     ]
     notes = [say("simulate.comparison.misses_by_chance")]
+    if result.disagrees != result.beyond_chance:
+        notes.append(say("simulate.comparison.no_disagreement"))
     if not result.long_run:
         notes.append(say("simulate.comparison.short_horizon"))
     return table(
@@ -233,13 +235,15 @@ def _a_year(per_hour: float | None, digits: int = 3) -> str:
     return formats.estimate(None if per_hour is None else per_hour * HOURS_PER_YEAR, digits)
 
 
-def _agreement(found: Interval, exact: float | None, disagrees: bool) -> Cell:
+def _agreement(found: Interval, exact: float | None, key: str, result: Simulated) -> Cell:
     if exact is None:
         return Cell("")
     if found.low <= exact <= found.high:
         return Cell(say("simulate.comparison.within"), "good")
-    if not disagrees:
+    if key not in result.disagrees:
         return Cell(say("simulate.comparison.near"), "good")
+    if key not in result.beyond_chance:
+        return Cell(say("simulate.comparison.just_outside"))
     return Cell(
         say("simulate.comparison.above" if exact > found.high else "simulate.comparison.below"), "warning"
     )

@@ -72,4 +72,6 @@ class Simulated(Result):
     """The block model's figures, for comparison."""
     disagrees: list[str] = Field(default_factory=list)
     """The keys whose computed figure, with its bounds, lies outside the simulated interval."""
+    beyond_chance: list[str] = Field(default_factory=list)
+    """Those of them that lie outside the 99.9% interval too. Only these are reported as a disagreement."""
     simulation: ForReport[Simulation]

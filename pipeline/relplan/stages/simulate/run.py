@@ -10,7 +10,7 @@ from relplan.engine.basis import Basis, LimitError, Missing
 from relplan.engine.block.stationary.availability import lacking_for_steady_state
 from relplan.engine.estimates import Figure
 from relplan.engine.probability import at_most
-from relplan.engine.simulation.confidence import Estimate
+from relplan.engine.simulation.confidence import RARE_TAIL, Estimate
 from relplan.engine.simulation.system import check_limits, simulate
 from relplan.engine.simulation.tally import Simulation
 from relplan.engine.spec import BlockSpec
@@ -28,6 +28,10 @@ from relplan.toolkit.measures import (
 FEWEST_OUTAGES = 20
 """With fewer, the interval is about as wide as the estimate is large."""
 _PERCENTILES = (50, 90, 95, 99, 99.9)
+_OUTSIDE = "The computed long-run figure lies outside the simulated interval."
+_JUST_OUTSIDE = (
+    "The computed long-run figure lies just outside the simulated interval, which chance may explain."
+)
 _NO_TIMING = Missing("A fixed availability does not say how often outages come, or how long they last.")
 
 
@@ -65,7 +69,11 @@ def check(options: SimulateOptions, context: Context) -> None:
             context,
         )
     if options.sla is not None and (fixed := _with_fixed_availability(design)):
-        raise context.refuse(f"{_NO_TIMING.reason} Give {_names(fixed)} an mtbf and an mttr.", "sla")
+        raise context.refuse(
+            f"{_NO_TIMING.reason} Beside the availability of {_names(fixed)}, say how long an outage lasts, "
+            'as in "mean_down_time: 30 min".',
+            "sla",
+        )
     check_limits(design.structure, _blocks(design), options.runs, _horizon(options, design), options.long_run)
 
 
@@ -115,15 +123,18 @@ def simulate_design(options: SimulateOptions, context: Context) -> Simulated:
         context.warn(caution, "runs")
     computed = _computed(design, mission, context)
     disagrees = [key for key in Computed.model_fields if _lies_outside(computed, key, figures.get(key))]
+    widest = found.within_chance | {"reliability_with_repair": found.survival(mission, RARE_TAIL)}
+    beyond_chance = [key for key in disagrees if _lies_outside(computed, key, widest[key])]
     if not options.long_run and {"unavailability", "failure_frequency"}.intersection(disagrees):
         context.warn(
-            "The computed long-run figure lies outside the simulated interval. Each run starts from new, "
-            "and a "
-            'first period can differ from the long run. To simulate the steady state, write "long_run: true".'
+            f"{_OUTSIDE if found.within_chance.keys() & beyond_chance else _JUST_OUTSIDE} "
+            "Each run starts from new, and a first period can differ from the long run. "
+            'To simulate the steady state, write "long_run: true".'
         )
     return Simulated(
         long_run=options.long_run,
         disagrees=disagrees,
+        beyond_chance=beyond_chance,
         **_with_intervals(figures, caution),
         runs=options.runs,
         horizon=horizon,
