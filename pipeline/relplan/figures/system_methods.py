@@ -79,7 +79,7 @@ def system_assumptions(design: Design, measures: SystemMeasures) -> list[str]:
     said = [
         len(blocks) > 1 and independence_assumption(design),
         networks_in(design.structure) and say("modelling.connectivity_alone"),
-        any(part.mtbf is not None or part.failure_rate is not None for part in parts)
+        any(part.mtbf or part.mean_down_time or part.failure_rate is not None for part in parts)
         and say("modelling.constant_rate"),
         measures.availability is not None and say("modelling.long_run_means"),
         *(repair_assumptions(design, blocks) if has_outages else ()),

@@ -138,6 +138,8 @@ def _life_texts(it: Component | FailureMode) -> list[str]:
 
 
 def repair_text(component: Component) -> str:
+    if component.mean_down_time:
+        return say("blocks.mean_down_time", time=as_typed(component.mean_down_time))
     own = _repair_text(component)
     by_mode = {name: _repair_text(mode) or own for name, mode in (component.modes or {}).items()}
     if len(set(by_mode.values())) > 1:

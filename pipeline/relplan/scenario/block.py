@@ -81,6 +81,10 @@ def _no_data() -> Component:
     return Component()
 
 
+_WAITS = frozenset(("crews", "team", "store"))
+"""A fixed availability holds every wait for a repair already."""
+
+
 class BlockSettings(Options):
     """A group of units. Blocks fail independently of each other, unless they share a team or a store."""
 
@@ -231,15 +235,18 @@ class BlockSettings(Options):
                 "maintenance",
                 f"The work on its {self.size} units, one at a time, does not fit its interval.",
             )
-        fixed = any(component.fixed_availability is not None for _, component, _ in parts)
+        published = [component for _, component, _ in parts if component.fixed_availability is not None]
+        fixed = any(it.mean_down_time is None for it in published)
         has_modes = any(component.modes or component.hidden for _, component, _ in parts)
         if fixed and has_modes:
             yield "units", "A fixed availability cannot be mixed with a component that has modes."
-        elif fixed and (keys := self._keys_that_need_rates()):
-            message = (
-                f"{listed(keys)} cannot apply to a fixed availability. Give the component mtbf and mttr."
+        elif published and (keys := [it for it in self._keys_that_need_rates() if fixed or it in _WAITS]):
+            way_out = (
+                "Give the component mtbf and mttr."
+                if _WAITS.intersection(keys)
+                else "Give the component a mean_down_time too."
             )
-            yield keys[0], message
+            yield keys[0], f"{listed(keys)} cannot apply to a fixed availability. {way_out}"
 
     def _state_model_conflicts(self) -> Iterator[Fault]:
         given = [key for key in BlockSettings.model_fields if key in self.model_fields_set]

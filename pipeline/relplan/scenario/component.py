@@ -149,6 +149,8 @@ class Component(Options):
     """A fixed steady-state figure, as for a leased line. Not beside a rate, life or repair time."""
     unavailability: Chance | None = None
     """The complement of a fixed availability."""
+    mean_down_time: PositiveTime | None = None
+    """Beside a fixed availability: how long an outage lasts on average, which says how often they come."""
     cost: Money | None = None
     """The purchase price."""
     resources: Named[Amount] = Field(default_factory=dict)
@@ -169,9 +171,20 @@ class Component(Options):
     def faults(self) -> Iterator[Fault]:
         if self.fixed_availability is not None:
             fixed = "availability" if self.availability is not None else "unavailability"
-            for key in _RATE_KEYS:
-                if getattr(self, key) is not None:
-                    yield fixed, f"A fixed {fixed} cannot stand beside {key}. Give one or the other."
+            for key in (it for it in _RATE_KEYS if getattr(self, it) is not None):
+                cause = f"A fixed {fixed} cannot stand beside {key}. Give one or the other."
+                way_out = "To say how long its outages last, write mean_down_time."
+                yield fixed, f"{cause} {way_out}" if key in ("mttr", "repair") else cause
+        if self.mean_down_time is not None:
+            if self.fixed_availability is None:
+                yield "mean_down_time", "mean_down_time goes with a fixed availability. Otherwise write mttr."
+            elif not self.fixed_availability.value:
+                yield "mean_down_time", "With an availability of 0, an outage never ends."
+            elif self.fixed_reliability is not None:
+                yield (
+                    "mean_down_time",
+                    "mean_down_time sets the failure rate, so leave the fixed reliability out.",
+                )
         if len(set(map(format_key, self.resources))) < len(self.resources):
             yield "resources", "A resource is there twice. Their names match in any letter case."
         if self.hidden and (self.modes or self.fixed_availability):
@@ -185,7 +198,13 @@ class Component(Options):
 
     @classmethod
     def displaced_by(cls, key: str, value: object) -> set[str]:
-        others = _RATE_KEYS if key in _FIXED_KEYS else _FIXED_KEYS if key in _RATE_KEYS else ()
+        others = (
+            _RATE_KEYS
+            if key in _FIXED_KEYS
+            else (*_FIXED_KEYS, "mean_down_time")
+            if key in _RATE_KEYS
+            else ()
+        )
         return super().displaced_by(key, value).union(others)
 
     @property
@@ -201,7 +220,7 @@ class Component(Options):
     def states_repair(self) -> bool:
         lasting = (mode for mode in (self.modes or {}).values() if not mode.transient)
         stated = [(self.mttr, self.repair), *((mode.mttr, mode.repair) for mode in lasting)]
-        return any(pair != (None, None) for pair in stated)
+        return self.mean_down_time is not None or any(pair != (None, None) for pair in stated)
 
     @property
     def has_hidden_mode(self) -> bool:
@@ -213,6 +232,9 @@ class Component(Options):
 
     def to_unit(self, length: float | None, mission_time: float | None) -> Unit:
         lengths, repair, reliability = self.lengths_in(length), _repair_of(self), self.fixed_reliability
+        if (hours := self.mean_down_time) and (chance := self.fixed_availability):
+            up_time = hours * chance.value / chance.complement if chance.complement else math.inf
+            return Unit(Distribution("exponential", up_time), Distribution("exponential", float(hours)))
         if self.modes:
             modes = (
                 Mode(name, life, _repair_of(it) or repair, it.transient, it.hidden)

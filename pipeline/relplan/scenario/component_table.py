@@ -28,7 +28,7 @@ from relplan.scenario.range_columns import (
 _GUESSES = (("name", "component"), ("cost", "price|unit_cost|unit_price"), ("mtbf", "mttf"))
 _TEXT_KEYS = ("source", "description", "distribution")
 _MONEY_KEYS = ("cost", "upkeep", "repair_cost")
-_NO_COLUMN = ("life", "repair", "resources", "capacity", "modes", "hidden")
+_NO_COLUMN = ("life", "repair", "resources", "capacity", "modes", "hidden", "mean_down_time")
 _KEYS = {key: (key,) for key in Component.model_fields if key not in _NO_COLUMN} | {
     f"{law}{joint}{key}": (law, key)
     for law in ("life", "repair")
@@ -129,7 +129,7 @@ def _path(table: Table, index: int, parameters: Collection[str]) -> tuple[str, .
         bool(column.name) and numbers > 0 and 2 * numbers >= len(filled)
     )
     meant = _key_meant(column.name)
-    if filled and column.name in ("modes", "hidden"):
+    if filled and column.name in ("modes", "hidden", "mean_down_time"):
         table.warn(
             f"A table cannot give {column.name}, so this column does not. Write the component in YAML.", index
         )

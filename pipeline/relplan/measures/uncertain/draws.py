@@ -88,6 +88,12 @@ class Draws:
         )
 
     def _unit(self, component: Component, unit: Unit, block: BlockSettings) -> DrawnUnit:
+        availability = self._split(component.availability, component.unavailability)
+        if component.mean_down_time and availability:
+            hours, (up, down) = self.of(component.mean_down_time), availability
+            with np.errstate(divide="ignore"):
+                life = DrawnLife("exponential", np.divide(hours * up, down), 1.0)
+            return DrawnUnit([DrawnMode(life, hours)], None, None)
         reliability = self._split(component.reliability, component.failure_probability)
         lengths = self.ratio(block.length) / self.ratio(component.per) if component.per else 1.0
 
@@ -112,7 +118,7 @@ class Draws:
             )
 
         modes = [drawn(it) for it in unit.all_modes if it.name or not component.modes]
-        return DrawnUnit(modes, reliability, self._split(component.availability, component.unavailability))
+        return DrawnUnit(modes, reliability, availability)
 
     def _mean_ratio(self, time: float | Law | None) -> Values:
         return self.ratio((time.mean or time.scale) if isinstance(time, Law) else time)

@@ -15,7 +15,7 @@ from relplan.scenario.state_models.transition import Transition, Transitions
 from relplan.scenario.uncertain_values import Path, parts_in, uncertain_values
 
 _DOUBTED: dict[str, ValueKind] = {
-    **dict.fromkeys(("mtbf", "life", "mttr", "repair", "mean_time"), "time"),
+    **dict.fromkeys(("mtbf", "life", "mttr", "repair", "mean_time", "mean_down_time"), "time"),
     **dict.fromkeys(("failure_rate", "rate"), "rate"),
     **dict.fromkeys(("reliability", "failure_probability", "availability", "unavailability"), "probability"),
 }

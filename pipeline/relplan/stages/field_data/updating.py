@@ -7,7 +7,8 @@ from relplan.stages.field_data.result import Measured, Update
 from relplan.toolkit.inputs import Component, Law, quoted, with_observed_rate
 
 _FAILURE_KEYS = {
-    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability")
+    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability"),
+    "mean_down_time",
 }
 
 
@@ -29,8 +30,8 @@ def hand_on_update(name: str, length: float | None, measured: Measured, context:
         law = _given(stated.repair, {"scale"})
         law["mean"] = measured.mttr
         settings["repair"] = Law.model_construct(**law)
-    elif measured.mttr:
-        settings["mttr"] = measured.mttr
+    elif mttr := measured.mttr or stated.mean_down_time:
+        settings["mttr"] = mttr
     updated = Component.model_construct(**settings)
     context.hand_on(design.with_component(name, updated))
 

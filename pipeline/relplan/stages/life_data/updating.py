@@ -11,7 +11,8 @@ from relplan.stages.life_data.shortfalls import NAMES, hours
 from relplan.toolkit.inputs import Component, Law, quoted, with_fitted_law
 
 _REPLACED = {
-    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability")
+    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability"),
+    "mean_down_time",
 }
 
 
@@ -22,6 +23,8 @@ def hand_on_law(name: str, result: LifeFit, context: Context) -> LifeUpdate:
     _check(name, stated, result, context)
     settings = {key: getattr(stated, key) for key in stated.model_fields_set - _REPLACED}
     settings["life"] = _law_of(result.fit, f"components.{name}.life")
+    if stated.mean_down_time:
+        settings["mttr"] = stated.mean_down_time
     settings["source"] = _source(stated, result, context.id)
     context.hand_on(design.with_component(name, Component.model_construct(**settings)))
 
@@ -55,7 +58,7 @@ def _check(name: str, stated: Component, result: LifeFit, context: Context) -> N
         cautions.append(
             "A law takes the place of the fixed reliability, and needs a mission_time to give one."
         )
-    if stated.fixed_availability is not None:
+    if stated.fixed_availability is not None and not stated.mean_down_time:
         cautions.append(
             "A law takes the place of the fixed availability, and needs a repair time to give one."
         )
