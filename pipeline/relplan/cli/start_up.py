@@ -10,13 +10,15 @@ from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from typing import Any
 
+_YOUNG_OBJECTS = 200_000
+
 
 @cache
 def tune_process() -> None:
     # pydantic would search every installed package for plugins of its own.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # A run builds many objects and frees few, so collecting often, or at exit, only costs time.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(_YOUNG_OBJECTS, 20, 20)
     atexit.register(gc.freeze)
     if sys.version_info < (3, 13):
         _compile_dataclass_methods_when_used()
@@ -34,6 +36,8 @@ def kept_for_good() -> Iterator[list[object]]:
     try:
         yield kept
     finally:
+        # A large scenario's run builds as many objects again, and garbage of that size does no harm.
+        gc.set_threshold(max(_YOUNG_OBJECTS, 4 * gc.get_count()[0]))
         gc.freeze()
         gc.enable()
 

@@ -159,15 +159,32 @@ class BlockSpec:
     lives: list[Distribution] = field(init=False, compare=False, repr=False)
     """Of each kind of unit that states one, as are the repair times."""
     repairs: list[Distribution] = field(init=False, compare=False, repr=False)
+    shares_logistics: bool = field(init=False, compare=False, repr=False)
+    shared_setting: str | None = field(init=False, compare=False, repr=False)
+    """The one, if any, through which it depends on other blocks: by their work, or by the calendar."""
+    joint_setting: str | None = field(init=False, compare=False, repr=False)
+    """The one, if any, that `engine/block/` does not know, and `engine/joint/` does."""
 
     def __post_init__(self) -> None:
         # Every measure asks for these, many times over.
-        size = sum([count for _, count in self.units])
+        size, lives, repairs, store, modes = 0, [], [], None, None
+        for unit, count in self.units:
+            size += count
+            if unit.life:
+                lives.append(unit.life)
+            if unit.repair:
+                repairs.append(unit.repair)
+            store, modes = "store" if unit.shelf else store, "modes" if unit.modes else modes
+        calendar = "proof_test" if self.proof_test else "maintenance" if self.maintenance else None
+        shared = "team" if self.team else calendar or store
         vars(self).update(
             size=size,
             spares=size - self.needed,
-            lives=[unit.life for unit, _ in self.units if unit.life is not None],
-            repairs=[unit.repair for unit, _ in self.units if unit.repair is not None],
+            lives=lives,
+            repairs=repairs,
+            shares_logistics=bool(self.team or store),
+            shared_setting=shared,
+            joint_setting=shared or ("overhaul" if self.overhaul else modes),
         )
 
     def __hash__(self) -> int:
@@ -191,24 +208,6 @@ class BlockSpec:
                 self.states,
             )
         )
-
-    @property
-    def shares_logistics(self) -> bool:
-        return bool(self.team) or any(unit.shelf for unit, _ in self.units)
-
-    @cached_property
-    def shared_setting(self) -> str | None:
-        """The one, if any, through which it depends on other blocks: by their work, or by the calendar."""
-        for key in ("team", "proof_test", "maintenance"):
-            if getattr(self, key):
-                return key
-        return "store" if self.shares_logistics else None
-
-    @cached_property
-    def joint_setting(self) -> str | None:
-        """The one, if any, that `engine/block/` does not know, and `engine/joint/` does."""
-        has_modes = any(unit.modes for unit, _ in self.units)
-        return self.shared_setting or ("overhaul" if self.overhaul else "modes" if has_modes else None)
 
 
 def check_plain(spec: BlockSpec) -> None:

@@ -106,13 +106,15 @@ class Result(Record):
 
 def with_bases(figures: Mapping[str, Figure | Missing]) -> dict[str, Any]:
     """A Result's arguments for these figures: each value, with methods, bounds, notes and missing."""
-    arguments: dict[str, Any] = {"methods": {}, "bounds": {}, "notes": {}, "missing": {}}
+    methods: dict[str, Method] = {}
+    arguments: dict[str, Any] = {"methods": methods, "bounds": {}, "notes": {}, "missing": {}}
     for key, figure in figures.items():
         if isinstance(figure, Missing):
             arguments[key], arguments["missing"][key] = None, figure.reason
             continue
         value, basis, bounds = figure
-        arguments[key], arguments["methods"][key] = value, basis.method
+        arguments[key] = value
+        methods[key] = basis.method
         if bounds:
             arguments["bounds"][key] = FigureBounds(low=min(bounds.low, value), high=max(bounds.high, value))
         if basis.note:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from sys import intern
 from typing import Annotated, Any, get_args
 
 from pydantic import Field
@@ -36,7 +37,13 @@ from relplan.readers.quantities import HOURS_PER_YEAR
 from relplan.scenario.cautions import not_stated
 from relplan.scenario.design import Design
 
-_STEADY_KEYS = ("availability", "unavailability", "downtime_per_year")
+_STEADY_FIGURES: dict[str, Callable[[SteadyState], float]] = {
+    "availability": lambda it: it.availability.value,
+    "unavailability": lambda it: it.availability.complement,
+    "downtime_per_year": lambda it: it.availability.complement * HOURS_PER_YEAR,
+    "failure_frequency": lambda it: it.frequency or 0.0,
+    "mean_up_time": lambda it: mean_up_time(it.availability, it.frequency or 0.0),
+}
 _CYCLE_KEYS = ("failure_frequency", "mean_up_time", "mean_down_time")
 
 
@@ -245,12 +252,15 @@ def caution_unstated(context: Caller, design: Design, amount: str, *keys: str | 
 
 def chance_figures(key: str, estimate: Estimate | Missing) -> dict[str, Figure | Missing]:
     """A probability and its complement, by their result keys."""
+    opposite = intern(f"un{key}")  # One text for all blocks.
     if isinstance(estimate, Missing):
-        return {key: estimate, f"un{key}": estimate}
-    value, complement = estimate.probability
+        return {key: estimate, opposite: estimate}
+    (value, complement), basis = estimate.probability, estimate.basis
+    if not estimate.ends:
+        return {key: Figure(value, basis), opposite: Figure(complement, basis)}
     return {
-        key: Figure(value, estimate.basis, estimate.bounds(lambda it: it.probability.value)),
-        f"un{key}": Figure(complement, estimate.basis, estimate.bounds(failure_chance)),
+        key: Figure(value, basis, estimate.bounds(lambda it: it.probability.value)),
+        opposite: Figure(complement, basis, estimate.bounds(failure_chance)),
     }
 
 
@@ -265,35 +275,29 @@ def _hours(duration: Duration | Missing) -> Figure | Missing:
 def steady_figures(state: SteadyState | Missing) -> Mapping[str, Figure | Missing]:
     """The long-run measures, by result key."""
     if isinstance(state, Missing):
-        return dict.fromkeys((*_STEADY_KEYS, *_CYCLE_KEYS), state)
-
-    def figure(read: Callable[[SteadyState], float]) -> Figure:
-        return Figure(read(state), state.basis, state.bounds(read))
-
-    def down_time(share: SteadyState, rate: SteadyState) -> float:
-        return mean_up_time(share.availability.flipped(), rate.frequency or 0.0)
-
+        return dict.fromkeys((*_STEADY_FIGURES, *_CYCLE_KEYS), state)
     figures: dict[str, Figure | Missing] = {
-        "availability": figure(lambda it: it.availability.value),
-        "unavailability": figure(lambda it: it.availability.complement),
-        "downtime_per_year": figure(lambda it: it.availability.complement * HOURS_PER_YEAR),
+        key: Figure(read(state), state.basis, state.bounds(read) if state.ends else None)
+        for key, read in _STEADY_FIGURES.items()
     }
     if state.frequency is None:
         return figures | dict.fromkeys(_CYCLE_KEYS, NO_FREQUENCY)
-    figures["failure_frequency"] = figure(lambda it: it.frequency or 0.0)
-    figures["mean_up_time"] = figure(lambda it: mean_up_time(it.availability, it.frequency or 0.0))
     if state.frequency or state.availability.complement:
         bounds = (
-            Bounds(down_time(state.best, state.worst), down_time(state.worst, state.best))
+            Bounds(_down_time(state.best, state.worst), _down_time(state.worst, state.best))
             if state.ends
             else None
         )
-        figures["mean_down_time"] = Figure(down_time(state, state), state.basis, bounds)
+        figures["mean_down_time"] = Figure(_down_time(state, state), state.basis, bounds)
     elif state.worst.frequency:
         figures["mean_down_time"] = Missing("Outages are too rare for the simulation to have met one.")
     else:
         figures["mean_down_time"] = Missing("No outage is to be expected, so there is none to measure.")
     return figures
+
+
+def _down_time(share: SteadyState, rate: SteadyState) -> float:
+    return mean_up_time(share.availability.flipped(), rate.frequency or 0.0)
 
 
 def _with_names(figure: Figure | Missing, names: Sequence[str]) -> Figure | Missing:

@@ -9,16 +9,21 @@ Position = tuple[int, int | None]
 
 
 class LocatedMapping(dict[str, Any]):
-    __slots__ = ("key_positions", "positions")
+    __slots__ = ("places",)
 
     def __init__(self) -> None:
-        self.key_positions: dict[str, Position] = {}
-        self.positions: dict[str, Position] = {}
+        self.places: dict[str, tuple[int, int | None, int, int | None]] = {}
+        """The position of each key, and then that of its value."""
 
     def put(self, key: str, value: Any, key_position: Position, position: Position) -> None:
         self[key] = value
-        self.key_positions[key] = key_position
-        self.positions[key] = position
+        self.places[key] = (*key_position, *position)
+
+    def key_position(self, key: str) -> Position:
+        return self.places[key][:2]
+
+    def position(self, key: str) -> Position:
+        return self.places[key][2:]
 
 
 class LocatedList(list[Any]):
@@ -80,7 +85,7 @@ class Locator:
                 position, here = here.positions[step], here[step]
             elif isinstance(here, LocatedMapping) and (key := _written_key(here, str(step))) is not None:
                 on_key = at_key or not isinstance(here[key], str) or not here[key]
-                position, here = (here.key_positions if on_key else here.positions)[key], here[key]
+                position, here = (here.key_position if on_key else here.position)(key), here[key]
             else:
                 break
         line, column = position or (1, 1)

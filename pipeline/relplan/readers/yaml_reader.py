@@ -23,27 +23,34 @@ _NULLS = {"~", "null", "Null", "NULL"}
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")}
 _ENDS_IN_NUMBER = re.compile(r"[-+€$£]?[\d .]*\d")
 _MERGE_KEY = "<<"
-_HEIGHT = attrgetter("height")
+_VALUE = attrgetter("value")
+_TOO_MANY_VALUES = f"With every alias expanded, the file is past the limit of {limits.YAML_VALUES:,} values."
 _TOO_MANY_ENTRIES = f"This is past the limit of {limits.BLOCKS:,} entries. Use copies for identical blocks."
 
 
 @dataclass(slots=True)
-class _Item:
+class _Built:
+    """A finished mapping or list, or an alias. A scalar stays the parser's event, which reads alike."""
+
     value: Any
-    position: Position
-    size: int = 1
-    height: int = 0
-    span: tuple[int, int] | None = None
-    """Where an unquoted scalar starts and ends in the text."""
+    start_mark: Any
+    size: int
+    height: int
+    style = "built"
+    """A scalar has none unless it is quoted."""
+
+
+_Item = Any
+"""A `_Built` or a scalar's event."""
 
 
 @dataclass(slots=True)
 class _Open:
     start: Any
-    position: Position
     items: list[_Item]
     most_items: int
     values_before: int
+    height: int = 1
 
 
 def read_yaml(text: str, file: str, problems: list[Problem]) -> Any:
@@ -61,7 +68,9 @@ def _refuse_the_plainly_too_large(text: str, file: str) -> None:
         return
     if max(text.count(",") + text.count(": "), 2 * text.count(": "), text.count("- ")) > limits.YAML_VALUES:
         raise InputError([Problem(f"The file is past the limit of {limits.YAML_VALUES:,} values.", file, 1)])
-    for section in re.finditer(r"^\w+: *\n( +)(?s:.*?)(?=^\w|\Z)", text, re.MULTILINE):
+    if text.count("\n") <= limits.BLOCKS:
+        return
+    for section in re.finditer(r"^\w+: *\n( +).*(?:\n(?!\w).*)*+", text, re.MULTILINE):
         if len(re.findall(f"\n{section[1]}[^ #\n]", section[0])) > limits.BLOCKS:
             raise InputError([Problem(_TOO_MANY_ENTRIES, file, text.count("\n", 0, section.start()) + 1)])
 
@@ -70,60 +79,55 @@ class _Builder:
     def __init__(self, file: str, problems: list[Problem]) -> None:
         self.file = file
         self.problems = problems
-        self.open = [_Open(None, (1, 1), [], limits.BLOCKS, 0)]
+        self.open = [_Open(None, [], limits.BLOCKS, 0)]
         self.anchors: dict[str, _Item] = {}
-        self.values = 0
 
     def build(self, text: str) -> Any:
+        parent, values = self.open[0], 0
         for event in iter(_LOADER(text).get_event, None):
-            if isinstance(event, yaml.ScalarEvent):
-                self._add(self._scalar(event), event)
-            elif isinstance(event, yaml.CollectionStartEvent):
-                self._check_depth(1, position := _position(event))
-                most = limits.BLOCKS * (2 if isinstance(event, yaml.MappingStartEvent) else 1)
-                self.open.append(_Open(event, position, [], most, self.values))
-            elif isinstance(event, yaml.CollectionEndEvent):
-                start = self.open[-1].start
-                self._add(self._close(), start)
-            elif isinstance(event, yaml.AliasEvent):
-                self._add(self._alias(event), None)
+            item: _Item = event
+            if (kind := type(event)) is yaml.ScalarEvent:
+                if "." in item.value and COULD_BE_THOUSANDS.search(item.value):
+                    item.value = self._doubtful(item)
+            elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
+                self._check_depth(1, event)
+                most = limits.BLOCKS * (2 if kind is yaml.MappingStartEvent else 1)
+                self.open.append(parent := _Open(event, [], most, values))
+                continue
+            elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
+                event, item, parent = parent.start, self._close(values), self.open[-1]
+            elif kind is yaml.AliasEvent:
+                event, item = None, self._alias(event)
+                values += item.size - 1
+            else:
+                continue
+            if (values := values + 1) > limits.YAML_VALUES:
+                raise self._stop(_TOO_MANY_VALUES, item)
+            parent.items.append(item)
+            if len(parent.items) > parent.most_items:
+                raise self._stop(_TOO_MANY_ENTRIES, item)
+            if event and (event.anchor or event.tag):
+                self._note_anchor_and_tag(item, event)
         documents = [item for item in self.open[0].items if item.value != ""]
         if len(documents) > 1:
-            raise self._stop("A second YAML document starts here. Keep one in a file.", documents[1].position)
+            raise self._stop("A second YAML document starts here. Keep one in a file.", documents[1])
         return documents[0].value if documents else ""
 
-    def _scalar(self, event: Any) -> _Item:
-        text, start = event.value, event.start_mark
-        position = start.line + 1, start.column + 1
-        if "." in text and COULD_BE_THOUSANDS.search(text):
-            text = self._doubtful(text, position)
-        span = None if event.style else (start.index, event.end_mark.index)
-        return _Item(text, position, 1, 0, span)
+    def _note_anchor_and_tag(self, item: _Item, event: Any) -> None:
+        if event.anchor:
+            self.anchors[event.anchor] = item
+        if event.tag and event.tag not in _PLAIN_TAGS:
+            self._report(f"The YAML tag {quoted(event.tag)} has no meaning here.", item)
 
-    def _alias(self, event: Any) -> _Item:
+    def _alias(self, event: Any) -> _Built:
         if event.anchor not in self.anchors:
-            raise self._stop(f"The alias *{event.anchor} has no finished anchor above it.", _position(event))
+            raise self._stop(f"The alias *{event.anchor} has no finished anchor above it.", event)
         target = self.anchors[event.anchor]
-        self._check_depth(target.height, _position(event))
-        self.values += target.size - 1
-        return _Item(target.value, _position(event), target.size, target.height)
+        size, height = (target.size, target.height) if isinstance(target, _Built) else (1, 0)
+        self._check_depth(height, event)
+        return self._built(target.value, event, size, height)
 
-    def _add(self, item: _Item, event: Any) -> None:
-        parent = self.open[-1]
-        self.values += 1
-        if self.values > limits.YAML_VALUES:
-            cause = f"With every alias expanded, the file is past the limit of {limits.YAML_VALUES:,} values."
-            raise self._stop(cause, item.position)
-        parent.items.append(item)
-        if len(parent.items) > parent.most_items:
-            raise self._stop(_TOO_MANY_ENTRIES, item.position)
-        if event is not None:
-            if event.anchor:
-                self.anchors[event.anchor] = item
-            if event.tag and event.tag not in _PLAIN_TAGS:
-                self._report(f"The YAML tag {quoted(event.tag)} has no meaning here.", item.position)
-
-    def _close(self) -> _Item:
+    def _close(self, values: int) -> _Built:
         closing = self.open.pop()
         items, in_brackets = closing.items, closing.start.flow_style
         value: LocatedMapping | LocatedList
@@ -133,26 +137,30 @@ class _Builder:
             if in_brackets:
                 self._mark_split_numbers(items)
             value = LocatedList()
-            value.extend(item.value for item in items)
-            value.positions = [item.position for item in items]
-        height = 1 + max(map(_HEIGHT, items)) if items else 1
-        return _Item(value, closing.position, self.values - closing.values_before + 1, height)
+            value.extend([item.value for item in items])
+            value.positions = list(map(_position, items))
+        return self._built(value, closing.start, values - closing.values_before + 1, closing.height)
+
+    def _built(self, value: Any, event: Any, size: int, height: int) -> _Built:
+        if self.open[-1].height <= height:
+            self.open[-1].height = height + 1
+        return _Built(value, event.start_mark, size, height)
 
     def _mapping(self, items: list[_Item]) -> LocatedMapping:
-        mapping, merges = LocatedMapping(), []
-        for key, item in zip(items[::2], items[1::2], strict=True):
-            if not isinstance(key.value, str):
-                self._report("A key must be plain text.", key.position)
-            elif key.value == _MERGE_KEY and key.span:
+        mapping, merges, in_turn = LocatedMapping(), [], iter(items)
+        for key in in_turn:
+            name, item = key.value, next(in_turn)
+            if not isinstance(name, str):
+                self._report("A key must be plain text.", key)
+            elif name == _MERGE_KEY and not key.style:
                 merges.append(item)
-            elif key.value in mapping:
-                first = mapping.key_positions[key.value][0]
-                self._report(
-                    f"The key {quoted(key.value)} is repeated; it is on line {first} too.", key.position
-                )
+            elif name in mapping:
+                first = mapping.key_position(name)[0]
+                self._report(f"The key {quoted(name)} is repeated; it is on line {first} too.", key)
             else:
-                value = "" if item.span and item.value in _NULLS else item.value
-                mapping.put(key.value, value, key.position, item.position)
+                mapping[name] = "" if not item.style and item.value in _NULLS else item.value
+                named, given = key.start_mark, item.start_mark
+                mapping.places[name] = named.line + 1, named.column + 1, given.line + 1, given.column + 1
         for merge in merges:
             self._merge(merge, mapping)
         return mapping
@@ -160,15 +168,15 @@ class _Builder:
     def _merge(self, merge: _Item, mapping: LocatedMapping) -> None:
         for source in merge.value if isinstance(merge.value, list) else [merge.value]:
             if not isinstance(source, LocatedMapping):
-                self._report("<< merges mappings only, as in <<: *defaults.", merge.position)
+                self._report("<< merges mappings only, as in <<: *defaults.", merge)
                 continue
             for key, value in source.items():
                 if key not in mapping:
-                    mapping.put(key, value, source.key_positions[key], source.positions[key])
+                    mapping[key], mapping.places[key] = value, source.places[key]
 
     def _without_split_keys(self, items: list[_Item]) -> list[_Item]:
         """YAML reads {cost: 1,500} as a cost of 1 and a key 500."""
-        if "" not in [item.value for item in items]:
+        if "" not in map(_VALUE, items):
             return items
         kept = items[:2]
         for index in range(2, len(items), 2):
@@ -188,35 +196,35 @@ class _Builder:
                 continue
             written = f"{left.value},{right.value}"
             for item in (left, right):
-                item.value = self._doubtful(item.value, item.position)
+                item.value = self._doubtful(item)
                 item.value.split_from = written
 
     def _report_split(self, left: _Item, right: _Item) -> None:
-        self._report(split_number_message(f"{left.value},{right.value}"), left.position)
+        self._report(split_number_message(f"{left.value},{right.value}"), left)
 
-    def _check_depth(self, height: int, position: Position) -> None:
+    def _check_depth(self, height: int, item: _Item) -> None:
         if len(self.open) - 1 + height > limits.NESTING:
-            raise self._stop(f"The nesting is past the limit of {limits.NESTING} levels.", position)
+            raise self._stop(f"The nesting is past the limit of {limits.NESTING} levels.", item)
 
-    def _doubtful(self, text: str, position: Position) -> DoubtfulText:
-        doubtful = DoubtfulText(text)
-        doubtful.place = self._problem("", position)
+    def _doubtful(self, item: _Item) -> DoubtfulText:
+        doubtful = DoubtfulText(item.value)
+        doubtful.place = self._problem("", item)
         return doubtful
 
-    def _problem(self, message: str, position: Position) -> Problem:
+    def _problem(self, message: str, item: _Item) -> Problem:
         steps = []
         for parent in self.open[1:]:
             if not isinstance(parent.start, yaml.MappingStartEvent):
                 steps.append(str(len(parent.items)))
             elif len(parent.items) % 2 and isinstance(parent.items[-1].value, str):
                 steps.append(parent.items[-1].value)
-        return Problem(message, self.file, *position, key=".".join(steps[:12]))
+        return Problem(message, self.file, *_position(item), key=".".join(steps[:12]))
 
-    def _report(self, message: str, position: Position) -> None:
-        self.problems.append(self._problem(message, position))
+    def _report(self, message: str, item: _Item) -> None:
+        self.problems.append(self._problem(message, item))
 
-    def _stop(self, message: str, position: Position) -> InputError:
-        return InputError([*self.problems, self._problem(message, position)])
+    def _stop(self, message: str, item: _Item) -> InputError:
+        return InputError([*self.problems, self._problem(message, item)])
 
 
 def split_number_message(written: str) -> str:
@@ -228,16 +236,15 @@ def split_number_message(written: str) -> str:
 
 def _comma_splits(left: _Item, right: _Item) -> bool:
     return bool(
-        left.span
-        and right.span
-        and right.span[0] == left.span[1] + 1
+        not (left.style or right.style)
+        and right.start_mark.index == left.end_mark.index + 1
         and right.value[:1].isdigit()
         and _ENDS_IN_NUMBER.fullmatch(left.value)
     )
 
 
-def _position(event: Any) -> Position:
-    mark = event.start_mark
+def _position(item: _Item) -> Position:
+    mark = item.start_mark
     return mark.line + 1, mark.column + 1
 
 

@@ -91,6 +91,7 @@ class Results:
 
 
 def _plain(value: Any, key: object = None) -> Any:
+    """As JSON can hold it. A mapping is changed in place."""
     if isinstance(value, float):
         if math.isfinite(value):
             return rounded(value, 15 if key in _TYPED_AMOUNTS else 12)
@@ -98,9 +99,13 @@ def _plain(value: Any, key: object = None) -> Any:
             raise ArithmeticError(f"the figure {key} is not a number")
         return "Infinity" if value > 0 else "-Infinity"
     if isinstance(value, dict):
-        if _TEXT.issuperset(map(type, value.values())) and _TEXT.issuperset(map(type, value)):
-            return value
-        return {str(name): it if type(it) in _AS_THEY_ARE else _plain(it, name) for name, it in value.items()}
+        for name, it in value.items():
+            # Most are numbers or empty, and a large system has a million.
+            if type(it) is float and 0 < it < math.inf and name not in _TYPED_AMOUNTS:
+                value[name] = rounded(it)
+            elif type(it) not in _AS_THEY_ARE and (type(it) is not dict or it):
+                value[name] = _plain(it, name)
+        return value if _TEXT.issuperset(map(type, value)) else {str(name): it for name, it in value.items()}
     if isinstance(value, list | tuple):
         return [it if type(it) in _AS_THEY_ARE else _plain(it) for it in value]
     return to_jsonable_python(value)

@@ -1,7 +1,7 @@
 """The base of every model that is read from a scenario."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, ClassVar, Self
 
 from pydantic import (
@@ -59,7 +59,8 @@ class Options(BaseModel):
             data = {}
         if not isinstance(data, dict):
             return handler(data)
-        known, errors = cls._known_keys(data, info.context)
+        is_as_listed = _are_as_listed(cls, tuple(data))
+        known, errors = (data, []) if is_as_listed else cls._known_keys(data, info.context)
         try:
             model = handler(known)
         except ValidationError as error:
@@ -106,6 +107,13 @@ def name_or_settings(value: "str | Options", info: SerializationInfo) -> Any:
 @cache
 def _keys_of(model: type[BaseModel]) -> dict[str, None]:
     return dict.fromkeys(field.alias or name for name, field in model.model_fields.items())
+
+
+@lru_cache(maxsize=1024)
+def _are_as_listed(model: type[Options], written: tuple[str, ...]) -> bool:
+    """Whether the keys are spelt as in the model and may stand together. Most blocks have the same few."""
+    given = set(written)
+    return given <= _keys_of(model).keys() and all(len(given.intersection(it)) < 2 for it in model.exclusive)
 
 
 def _error(kind: Any, key: str, message: str) -> InitErrorDetails:

@@ -206,8 +206,15 @@ class BlockSettings(Options):
             yield "units", f"The block needs {self.needed} units and has {self.size}."
         if self.size > limits.UNITS:
             yield "", f"The block is past the limit of {limits.UNITS:,} units."
-        parts = self.parts(components)
-        if self.length is None and any(component.per for _, component, _ in parts):
+        yield from self._conflicts_with(self.parts(components))
+
+    def _conflicts_with(self, parts: list[tuple[str | None, Component, int]]) -> Iterator[Fault]:
+        is_per_length = has_modes = has_hidden_mode = False
+        for _, component, _ in parts:
+            is_per_length |= bool(component.per)
+            if component.modes or component.hidden:
+                has_modes, has_hidden_mode = True, has_hidden_mode or component.has_hidden_mode
+        if self.length is None and is_per_length:
             yield (
                 "",
                 'Its component is stated per length, so the block needs a length, as in "length: 40 km".',
@@ -224,7 +231,7 @@ class BlockSettings(Options):
                 "Keep the spare in a store, "
                 "and let the component's mttr be the time to put it in.",
             )
-        if self.proof_test is None and any(component.has_hidden_mode for _, component, _ in parts):
+        if self.proof_test is None and has_hidden_mode:
             yield (
                 "",
                 'A hidden failure would never be found. Give the block a test, as in "proof_test: '
@@ -237,7 +244,6 @@ class BlockSettings(Options):
             )
         published = [component for _, component, _ in parts if component.fixed_availability is not None]
         fixed = any(it.mean_down_time is None for it in published)
-        has_modes = any(component.modes or component.hidden for _, component, _ in parts)
         if fixed and has_modes:
             yield "units", "A fixed availability cannot be mixed with a component that has modes."
         elif published and (keys := [it for it in self._keys_that_need_rates() if fixed or it in _WAITS]):

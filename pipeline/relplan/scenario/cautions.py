@@ -50,8 +50,9 @@ def share_caution(share: float) -> str | None:
 
 
 def component_cautions(component: Component, length: float | None = None) -> Iterator[Fault]:
-    unit = component.to_unit(length or component.per, None)
-    if unit.life and unit.repair and unit.repair.mean > unit.life.mean:
+    is_in_order = component.mtbf and component.mttr and component.mttr <= component.mtbf and not component.per
+    unit = None if is_in_order else component.to_unit(length or component.per, None)
+    if unit and unit.life and unit.repair and unit.repair.mean > unit.life.mean:
         yield (
             "mttr" if component.mttr else "repair",
             f"Repair ({unit.repair.mean:g} h) is slower than failure ({unit.life.mean:g} h). "

@@ -96,7 +96,7 @@ def read_component_table(
         elif lacking := table.lacking_value(row, name_index):
             reading.problems.append(lacking)
         elif name in components:
-            cause = f"{quoted(name)} is on line {components.positions[name][0]} too."
+            cause = f"{quoted(name)} is on line {components.position(name)[0]} too."
             reading.problems.append(table.problem(cause, row.line, name_index))
         else:
             components.put(

@@ -73,7 +73,7 @@ class Design:
     @cached_property
     def is_joint(self) -> bool:
         """Whether blocks may depend on each other, by a team, a store or the calendar."""
-        return any(spec.shared_setting for spec in {id(it): it for it in self.specs}.values())
+        return any(spec.shared_setting for spec in self.specs)
 
     @cached_property
     def specs_beside(self) -> tuple[BlockSpec, ...]:
@@ -125,8 +125,11 @@ class Design:
     def resources_in(self, blocks: Iterable[BlockSettings]) -> dict[str, Decimal]:
         totals: dict[str, Decimal] = defaultdict(Decimal)
         for block in blocks:
-            for name, amount in self.resources_of(block).items():
-                totals[name] = EXACT.add(totals[name], amount)
+            for _, component, count in block.parts(self.components):
+                for written, stated in component.resources.items():
+                    name = self.resource_named(written) or written
+                    amount = self.unit_amount(block, component, stated)
+                    totals[name] = EXACT.fma(amount, count * block.copies, totals[name])
         return dict(totals)
 
     @cached_property
@@ -151,9 +154,7 @@ class Design:
 
     def spec(self, block: BlockSettings) -> BlockSpec:
         parts = block.parts(self.components)
-        units = tuple(
-            (component.to_unit(block.length, self.mission_time), count) for _, component, count in parts
-        )
+        units = tuple([(part.to_unit(block.length, self.mission_time), count) for _, part, count in parts])
         if block.store is not None:
             shelves = (self.shelf(block.store, name or "") for name, _, _ in parts)
             units = tuple(
@@ -210,11 +211,10 @@ class Design:
         return stated * Decimal(repr(float(block.length or 0))) / Decimal(repr(float(component.per)))
 
     def cost_of(self, block: BlockSettings) -> Decimal:
-        units = (
-            EXACT.multiply(self.unit_amount(block, component, component.cost), count)
-            for _, component, count in block.parts(self.components)
-        )
-        return EXACT.multiply(exact_sum((block.extra_cost, *units)), block.copies)
+        total = block.extra_cost
+        for _, component, count in block.parts(self.components):
+            total = EXACT.fma(self.unit_amount(block, component, component.cost), count, total)
+        return EXACT.multiply(total, block.copies)
 
     def spare_cost_of(self, block: BlockSettings) -> Decimal:
         """The cost of the units beyond those needed. Of mixed units, the cheapest count as the needed."""
@@ -229,13 +229,7 @@ class Design:
         return total
 
     def resources_of(self, block: BlockSettings) -> dict[str, Decimal]:
-        totals: dict[str, Decimal] = defaultdict(Decimal)
-        for _, component, count in block.parts(self.components):
-            for written, stated in component.resources.items():
-                name = self.resource_named(written) or written
-                amount = self.unit_amount(block, component, stated)
-                totals[name] = EXACT.fma(amount, count * block.copies, totals[name])
-        return dict(totals)
+        return self.resources_in([block])
 
     def upkeep_of(self, block: BlockSettings) -> float:
         """Money an hour."""

@@ -329,7 +329,8 @@ def _laid_over(
 def parts_inside(group: Group) -> Iterator[tuple[str | Group, tuple[str | int, ...]]]:
     """The structures written directly inside this one, each with the keys that lead to it."""
     for key in ("series", "parallel", "of"):
-        yield from ((part, (key, index)) for index, part in enumerate(getattr(group, key) or ()))
+        for index, part in enumerate(getattr(group, key) or ()):
+            yield part, (key, index)
     if group.network:
         for index, link in enumerate(group.network.links):
             if link.via is not None:

@@ -44,11 +44,13 @@ def as_list(value: object) -> object:
 
 
 def _scalar(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, dict | list | tuple):
         if isinstance(value, dict) and "value" in map(format_key, value):
             raise ValueError(f"This takes one value, not a range. {WHERE_RANGES_STAND}")
         raise ValueError("This takes one value, not a list or a mapping.")
-    return value if isinstance(value, str) else str(value)
+    return str(value)
 
 
 def _real(value: Any, info: ValidationInfo, may_be_thousands: bool = True) -> str:
@@ -113,6 +115,8 @@ def _probability_text(probability: Probability) -> str:
 
 
 def _count(value: Any) -> int:
+    if isinstance(value, str) and len(value) < 30 and value.isascii() and value.isdigit():
+        return int(value)
     number = read_number(_scalar(value))
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value):
         raise ValueError(

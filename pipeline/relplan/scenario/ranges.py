@@ -168,7 +168,9 @@ class MayBeRange:
         return {"anyOf": [handler(schema), generator.generate_inner(TypeAdapter(InputRange).core_schema)]}
 
     def _read(self, given: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-        parameters = info.context.parameters if isinstance(info.context, Reading) else {}
+        parameters = reading.parameters if isinstance(reading := info.context, Reading) else {}
+        if type(given) is str and given not in parameters:
+            return handler(given)
         parameter = parameters.get(given) if isinstance(given, str) else None
         stated: Mapping[str, Any]
         if isinstance(given, dict):

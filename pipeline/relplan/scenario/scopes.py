@@ -57,6 +57,8 @@ class Scope:
             yield from instance.with_inner()
 
     def find(self, name: str) -> "Member | None":
+        if name in self.members:
+            return self.members[name]
         for scope in self.enclosing():
             if (found := scope._within(name)) is not None:
                 if scope is not self:

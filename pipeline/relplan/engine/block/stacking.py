@@ -9,7 +9,7 @@ import numpy as np
 from relplan.engine.estimates import Split, SurvivalCurve
 from relplan.engine.probability import Floats
 
-CURVES_AT_ONCE = 128
+CURVES_AT_ONCE = 256
 
 
 @dataclass(slots=True, eq=False)

@@ -1,6 +1,7 @@
 """A structure compiled once, to be evaluated for many sets of block probabilities."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from relplan.engine.basis import LimitError, Missing
 from relplan.engine.probability import Floats, Probability
 from relplan.engine.structure.cut_sets.likeliest import CutSets, likeliest_cut_sets
 from relplan.engine.structure.decision_diagrams.diagram import FAILED, ROOT, WORKING
-from relplan.engine.structure.decomposition.evaluation import evaluate_module
+from relplan.engine.structure.decomposition.evaluation import evaluate_side_by_side
 from relplan.engine.structure.decomposition.importance import module_importances
 from relplan.engine.structure.decomposition.modules import Module, split_into_modules
 from relplan.engine.structure.limits import MAX_COUNTING_WORK
@@ -72,9 +73,7 @@ class CompiledStructure:
 
     @cached_property
     def _shape(self) -> tuple[object, ...]:
-        """Diagrams of one shape are one object within a structure, so like parts of it compare equal."""
-        logics = ((it.logic if isinstance(it.logic, str) else id(it.logic), it.inputs) for it in self.modules)
-        return self.block_count, *logics
+        return self.block_count, *((_logic_key(it), it.inputs) for it in self.modules)
 
     @cached_property
     def _hash(self) -> int:
@@ -216,12 +215,28 @@ class CompiledStructure:
     def _forward(self, works: Floats, fails: Floats) -> tuple[list[Floats], list[Floats]]:
         """A row for each block, then one for each module."""
         ups, downs = list(works), list(fails)
-        for module in self.modules:
-            inputs = [ups[part] for part in module.inputs], [downs[part] for part in module.inputs]
-            working, failing = evaluate_module(module, *inputs, works.shape[1])
-            ups.append(working)
-            downs.append(failing)
+        ups += [works[:0]] * len(self.modules)
+        downs += [works[:0]] * len(self.modules)
+        columns = works.shape[1]
+        at_once = max(_COLUMNS_AT_ONCE // columns, 1)
+        for alike in self._alike_modules:
+            for start in range(0, len(alike), at_once):
+                numbers = alike[start : start + at_once]
+                modules = [self.modules[number - self.block_count] for number in numbers]
+                found = evaluate_side_by_side(modules, ups, downs, columns)
+                for number, working, failing in zip(numbers, *found, strict=True):
+                    ups[number], downs[number] = working, failing
         return ups, downs
+
+    @cached_property
+    def _alike_modules(self) -> list[list[int]]:
+        """The numbers of the modules that have one height, logic and count of inputs; the lowest first."""
+        heights = [0] * self.block_count
+        alike = defaultdict(list)
+        for number, module in enumerate(self.modules, start=self.block_count):
+            heights.append(1 + max((heights[part] for part in module.inputs), default=0))
+            alike[heights[number], _logic_key(module), len(module.inputs)].append(number)
+        return sorted(alike.values(), key=lambda numbers: heights[numbers[0]])
 
 
 def compile_structure(structure: Structure, block_count: int) -> CompiledStructure:
@@ -232,6 +247,11 @@ def compile_structure(structure: Structure, block_count: int) -> CompiledStructu
     from relplan.engine.structure.non_coherent import NonCoherentStructure
 
     return NonCoherentStructure(modules, block_count)
+
+
+def _logic_key(module: Module) -> str | int:
+    """Diagrams of one shape are one object within a structure, so like parts of it compare equal."""
+    return module.logic if isinstance(module.logic, str) else id(module.logic)
 
 
 def _consistent(working: Floats, failing: Floats) -> tuple[Floats, Floats]:

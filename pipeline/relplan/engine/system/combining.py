@@ -1,12 +1,15 @@
 """Independent parts through a structure, each figure with its bounds."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from relplan.engine.basis import EXACT, SIMULATED, Basis, Effort, combined
+from relplan.engine.block.curves import curves_in_series
+from relplan.engine.block.integration import mean_of
 from relplan.engine.block.stacking import splits_of
 from relplan.engine.estimates import Duration, Estimate, Split, SteadyState, SurvivalCurve, with_bounds
 from relplan.engine.probability import Floats, Probability
@@ -80,7 +83,13 @@ def spread_of(parts: Sequence[Estimate]) -> float:
 
 
 def availabilities(states: Sequence[SteadyState]) -> list[Estimate]:
-    return [with_bounds(lambda one: Estimate(one[0].availability, one[0].basis), [state]) for state in states]
+    def availability(state: SteadyState) -> Estimate:
+        found = Estimate(state.availability, state.basis)
+        if not state.ends:
+            return found
+        return found.between(availability(state.worst).worst, availability(state.best).best)
+
+    return list(map(availability, states))
 
 
 def steady_state_through(sensitivity: Sensitivity, states: Sequence[SteadyState]) -> SteadyState:
@@ -103,6 +112,18 @@ def steady_state_through(sensitivity: Sensitivity, states: Sequence[SteadyState]
         state(worst, worst.high.system, [it.worst for it in states], 2, spread),
         state(best, best.low.system, [it.best for it in states], 1, 1 / spread),
     )
+
+
+def kinds_of(curves: Sequence[SurvivalCurve]) -> tuple[list[SurvivalCurve], list[int]]:
+    """The distinct curves, and which of them each part has. Parts that are alike share one object."""
+    distinct = {id(curve): curve for curve in curves}
+    number = {key: place for place, key in enumerate(distinct)}
+    return list(distinct.values()), [number[id(curve)] for curve in curves]
+
+
+def mean_in_series(curves: Sequence[SurvivalCurve]) -> Duration:
+    distinct, kind_of = kinds_of(curves)
+    return mean_of(curves_in_series(distinct, list(Counter(kind_of).values())))
 
 
 def curve_through(

@@ -54,14 +54,23 @@ class Efforts:
         return self.runs > 1 and self.runs * elements > MAX_INTEGRATED and measure not in self.raised
 
     def each(
-        self, measure: Measure, elements: Sequence[Element], work_out: Callable[[int, Effort], T]
+        self,
+        measure: Measure,
+        elements: Sequence[Element],
+        work_out: Callable[[int, Effort], T | Missing],
+        known: Sequence[T | Missing | None] = (),
     ) -> list[T | Missing]:
-        """Works out each distinct element once, by its first position: first all that are quick, then
-        the others.
+        """Works out each distinct element that is not `known` once, by its first position: first all that
+        are quick, then the others.
         """
+        found = {place: figure for place, figure in enumerate(known) if figure is not None}
+        if len(found) == len(elements):
+            return list(found.values())
         first_places: dict[Element, int] = {}
-        places = [first_places.setdefault(element, place) for place, element in enumerate(elements)]
-        found: dict[int, T | Missing] = {}
+        places = [
+            place if place in found else first_places.setdefault(element, place)
+            for place, element in enumerate(elements)
+        ]
         costly: dict[Element, int] = {}
         effort = self.of(measure)
         if_quick = NO_EFFORT._replace(tolerance=effort.tolerance)

@@ -1,18 +1,17 @@
 """From new and with repair: the first outage of a system, and of each of its members."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from relplan.engine.basis import Effort, Missing, combined
-from relplan.engine.block.curves import curves_in_series, estimates_in_series
-from relplan.engine.block.first_outage.with_repair import lacking_for_first_outage
-from relplan.engine.block.integration import mean_of
+from relplan.engine.block.curves import estimates_in_series
+from relplan.engine.block.first_outage.absorbing_chain import TimeToOutage
+from relplan.engine.block.first_outage.with_repair import curve_of, lacking_for_first_outage, survival_of
 from relplan.engine.distributions import NEVER
-from relplan.engine.estimates import Duration, Estimate, failure_chance, with_fallback
+from relplan.engine.estimates import Duration, Estimate, SurvivalCurve, failure_chance, with_fallback
 from relplan.engine.rare_event.on_demand import plain_first_outage, plain_survival
 from relplan.engine.spec import BlockSpec, Element, GroupSpec, Unit
 from relplan.engine.structure import CompiledStructure, Structure
@@ -38,20 +37,17 @@ class FirstOutages:
     def chances(self) -> list[Estimate | Missing]:
         """By member."""
         model = self._model
-        found = zip(
-            model.efforts.each(_CHANCE, model.members, self._chance_of),
-            model.members,
-            model.reliabilities,
-            strict=True,
-        )
+        known = model.stacked(lambda stack: stack.chances_with_repair, model.members)
+        repaired = model.efforts.each(_CHANCE, model.members, self._chance_of, known)
+        found = zip(repaired, model.members, model.reliabilities, strict=True)
         return [_no_worse(it, [member], floor, failure_chance) for it, member, floor in found]
 
     @cached_property
     def means(self) -> list[Duration | Missing]:
         model = self._model
-        found = zip(
-            model.efforts.each(_MEAN, model.members, self._mean_of), model.members, model.mttfs, strict=True
-        )
+        known = model.stacked(lambda stack: stack.means_with_repair, model.members)
+        repaired = model.efforts.each(_MEAN, model.members, self._mean_of, known)
+        found = zip(repaired, model.members, model.mttfs, strict=True)
         return [_no_worse(it, [member], floor, _negated_hours) for it, member, floor in found]
 
     def _chance_of(self, member: int, effort: Effort) -> Estimate | Missing:
@@ -76,7 +72,8 @@ class FirstOutages:
             )
 
         def by_parts() -> Estimate | Missing:
-            parts = all_of(self._of_parts(_CHANCE, self._of_element))
+            known = model.stacked(lambda stack: stack.chances_with_repair, self._parts)
+            parts = all_of(self._of_parts(_CHANCE, self._chance_of_part, known))
             return parts if isinstance(parts, Missing) else estimates_in_series(parts)
 
         found = self._lacking() or self._chance(model.structure, effort, by_parts)
@@ -96,11 +93,9 @@ class FirstOutages:
         def by_parts() -> Duration | Missing:
             if len(self._parts) == 1:
                 return self._of_parts(_MEAN, elements.mean_time_to_first_failure)[0]
-            curves = all_of(self._of_parts(_MEAN, elements.first_outage_curve))
-            if isinstance(curves, Missing):
-                return curves
-            distinct = list(dict(zip(self._parts, curves, strict=True)).values())
-            return mean_of(curves_in_series(distinct, list(Counter(self._parts).values())))
+            known = model.stacked(lambda stack: stack.first_outage_curves, self._parts)
+            curves = all_of(self._of_parts(_MEAN, self._curve_of_part, known))
+            return curves if isinstance(curves, Missing) else combining.mean_in_series(curves)
 
         found = self._lacking() or self._mean(model.structure, model.efforts.of(_MEAN), by_parts)
         return (
@@ -125,9 +120,31 @@ class FirstOutages:
         ]
         return parts or [BlockSpec(((Unit(NEVER, NEVER), 1),))]
 
-    def _of_parts(self, measure: Measure, work_out: Callable[[Element, Effort], T]) -> list[T | Missing]:
-        parts = self._parts
-        return self._model.efforts.each(measure, parts, lambda place, effort: work_out(parts[place], effort))
+    def _of_parts(
+        self,
+        measure: Measure,
+        work_out: Callable[[Element, Effort], T | Missing],
+        known: Sequence[T | Missing | None] = (),
+    ) -> list[T | Missing]:
+        parts, efforts = self._parts, self._model.efforts
+        return efforts.each(measure, parts, lambda place, effort: work_out(parts[place], effort), known)
+
+    @cached_property
+    def _stacked_groups(self) -> dict[int, TimeToOutage]:
+        if (stacks := self._model.stacks) is None:
+            return {}
+        from relplan.engine.system.stacks.groups import times_to_outage
+
+        return times_to_outage(self._parts, stacks, self._model.mission_time)
+
+    def _chance_of_part(self, part: Element, effort: Effort) -> Estimate | Missing:
+        if (time := self._model.mission_time) and (solved := self._stacked_groups.get(id(part))):
+            return survival_of(part, solved, time, effort)
+        return self._of_element(part, effort)
+
+    def _curve_of_part(self, part: Element, effort: Effort) -> SurvivalCurve | Missing:
+        solved = self._stacked_groups.get(id(part))
+        return curve_of(part, solved, effort) if solved else elements.first_outage_curve(part, effort)
 
     def _of_element(self, element: Element, effort: Effort) -> Estimate | Missing:
         return elements.reliability_with_repair(element, self._model.mission_time, effort)

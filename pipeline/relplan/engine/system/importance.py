@@ -30,7 +30,8 @@ def importance_figures(sensitivity: Sensitivity) -> list[dict[str, Figure | Miss
             ]
             for row in zip(rows, lows, highs, strict=True)
         ]
-    return [{**dict.fromkeys(KEYS, _NEVER_FAILS), **dict(zip(KEYS, row, strict=False))} for row in figures]
+    lacking: list[Figure | Missing] = [_NEVER_FAILS] * (len(KEYS) - len(columns))
+    return [dict(zip(KEYS, row + lacking, strict=True)) for row in figures]
 
 
 def _bounds(sensitivity: Sensitivity) -> tuple[list[Floats], list[Floats]]:

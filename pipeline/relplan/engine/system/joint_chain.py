@@ -62,7 +62,7 @@ def joint_steady_state(group: GroupSpec) -> SteadyState | None:
     """
     if not (pools := _pools(group, MAX_JOINT_STATES)):
         return None
-    chain, parts_down = _product(pools), _parts_down(pools)
+    chain, parts_down = product_chain(pools), _parts_down(pools)
     down = ~group.logic.works_in(~parts_down)
     try:
         shares = reduce(
@@ -79,16 +79,24 @@ def joint_steady_state(group: GroupSpec) -> SteadyState | None:
 
 @lru_cache(maxsize=256)
 def joint_time_to_outage(group: GroupSpec) -> TimeToOutage | None:
-    if not (pools := _pools(group, MAX_BRIDGED_STATES if group.time_reserve else MAX_JOINT_STATES_FROM_NEW)):
+    if not group.time_reserve:
+        found = pools_and_up_states(group)
+        return ChainTimeToOutage(product_chain(found[0]).within(found[1])) if found else None
+    if not (pools := _pools(group, MAX_BRIDGED_STATES)):
         return None
     up = group.logic.works_in(~_parts_down(pools))
-    if not group.time_reserve:
-        fits = np.count_nonzero(up) <= MAX_JOINT_UP_STATES
-        return ChainTimeToOutage(_product(pools).within(up)) if fits else None
     try:
-        return BridgedChain(_product(pools), ~up, group.time_reserve)
+        return BridgedChain(product_chain(pools), ~up, group.time_reserve)
     except LimitError:
         return None
+
+
+def pools_and_up_states(group: GroupSpec) -> tuple[list[list[Pool]], Flags] | None:
+    """By part, and of their `product_chain`; None if there are too many to follow from new."""
+    if not (pools := _pools(group, MAX_JOINT_STATES_FROM_NEW)):
+        return None
+    up = group.logic.works_in(~_parts_down(pools))
+    return (pools, up) if np.count_nonzero(up) <= MAX_JOINT_UP_STATES else None
 
 
 def _pools(group: GroupSpec, most_states: int) -> list[list[Pool]] | None:
@@ -105,7 +113,7 @@ def _pools(group: GroupSpec, most_states: int) -> list[list[Pool]] | None:
 
 
 def _parts_down(pools: list[list[Pool]]) -> Flags:
-    """For each part, the states of `_product` in which it is down."""
+    """For each part, the states of `product_chain` in which it is down."""
     size = stride = math.prod(pool.chain.size for own in pools for pool in own)
     down = np.zeros((len(pools), size), dtype=bool)
     for row, own in zip(down, pools, strict=True):
@@ -115,7 +123,7 @@ def _parts_down(pools: list[list[Pool]]) -> Flags:
     return down
 
 
-def _product(pools: list[list[Pool]]) -> Chain:
+def product_chain(pools: list[list[Pool]]) -> Chain:
     """The first pool's state is the highest digit."""
     chains = [pool.chain for own in pools for pool in own]
     size = stride = math.prod(chain.size for chain in chains)

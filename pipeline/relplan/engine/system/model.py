@@ -1,14 +1,12 @@
 """A system's measures, and those of its blocks and groups."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from relplan.engine.basis import Basis, Effort, LimitError, Missing, combined
-from relplan.engine.block.curves import curves_in_series
 from relplan.engine.block.integration import mean_of
 from relplan.engine.estimates import (
     Duration,
@@ -40,8 +38,12 @@ from relplan.engine.system.lacking import BlockLimitError, Lacking, all_of, with
 
 if TYPE_CHECKING:
     from relplan.engine.joint.solution import JointSolution
+    from relplan.engine.system.stacks.blocks import BlockStack, BlockStacks, Figures
 
 T = TypeVar("T")
+
+FEWEST_STACKED = 200
+"""From so many blocks on, those of one form are solved together."""
 
 _WITHOUT_RESERVE = Basis(
     "approximate", "A group's reserve could not be simulated. The bounds run from no outage to no reserve."
@@ -82,9 +84,22 @@ class SystemModel:
         return logic_of(self._folded.structure, len(self.elements))
 
     @cached_property
+    def stacks(self) -> "BlockStacks | None":
+        if len(self.blocks) < FEWEST_STACKED:
+            return None
+        from relplan.engine.system.stacks.blocks import BlockStacks
+
+        return BlockStacks(self.blocks, self.mission_time)
+
+    def stacked(self, read: "Callable[[BlockStack], Figures[T]]", members: Sequence[Element]) -> "Figures[T]":
+        """For `Efforts.each`: the figures that are solved together."""
+        return self.stacks.figures(read, members) if self.stacks else ()
+
+    @cached_property
     def steady_states(self) -> list[SteadyState | Missing]:
         """By member, as are the two lists below."""
-        return self.efforts.each("availability", self.members, self._naming_the_block(self._of_member))
+        known = self.stacked(lambda stack: stack.steady_states, self.members)
+        return self.efforts.each("availability", self.members, self._naming_the_block(self._of_member), known)
 
     @cached_property
     def own_states(self) -> dict[int, SteadyState | Missing]:
@@ -134,11 +149,12 @@ class SystemModel:
         def reliability(member: int, effort: Effort) -> Estimate | Missing:
             return elements.mission_reliability(self.members[member], self.mission_time, effort)
 
-        return self.efforts.each("reliability", self.members, self._naming_the_block(reliability))
+        known = self.stacked(lambda stack: stack.reliabilities, self.members)
+        return self.efforts.each("reliability", self.members, self._naming_the_block(reliability), known)
 
     @cached_property
     def mttfs(self) -> list[Duration | Missing]:
-        return self._each(self.members, elements.mean_time_to_failure)
+        return self._each(self.members, elements.mean_time_to_failure, lambda stack: stack.mttfs)
 
     @cached_property
     def steady_state(self) -> SteadyState | Missing:
@@ -173,14 +189,13 @@ class SystemModel:
             means = self.of_elements(self.mttfs)
             return means if isinstance(means, Missing) else means[0]
         specs = [self.members[member] for member in self.elements]
-        curves = all_of(self._each(specs, elements.survival_curve), self.elements)
+        found = self._each(specs, elements.survival_curve, lambda stack: stack.survival_curves)
+        curves = all_of(found, self.elements)
         if isinstance(curves, Missing):
             return curves
-        by_kind = dict(zip(specs, curves, strict=True))
-        distinct, number = list(by_kind.values()), {spec: place for place, spec in enumerate(by_kind)}
-        kind_of = [number[spec] for spec in specs]
         if self.is_series:
-            return within_limits(lambda: mean_of(curves_in_series(distinct, list(Counter(kind_of).values()))))
+            return within_limits(lambda: combining.mean_in_series(curves))
+        distinct, kind_of = combining.kinds_of(curves)
         if isinstance(logic := self.logic, SampledStructure):
             return combining.sampled_mean_life(logic, distinct, kind_of, self.efforts.of("mttf"))
         is_long = logic.node_count > MAX_INTEGRATED_TREE_NODES and fault_trees_in(self.structure)
@@ -247,12 +262,15 @@ class SystemModel:
         )
 
     def _each(
-        self, members: Sequence[Element], work_out: Callable[[Element, Effort], T]
+        self,
+        members: Sequence[Element],
+        work_out: Callable[[Element, Effort], T | Missing],
+        read: "Callable[[BlockStack], Figures[T]]",
     ) -> list[T | Missing]:
         def guarded(place: int, effort: Effort) -> T | Missing:
             return within_limits(lambda: work_out(members[place], effort))
 
-        return self.efforts.each("mttf", members, guarded)
+        return self.efforts.each("mttf", members, guarded, self.stacked(read, members))
 
     def _naming_the_block(self, work_out: Callable[[int, Effort], T]) -> Callable[[int, Effort], T]:
         def named(member: int, effort: Effort) -> T:

@@ -205,4 +205,8 @@ def _member(
         else:
             arguments["states"] = dict(zip(states.names, found[0], strict=True))
             arguments["methods"]["states"] = found[1].method
-    return BlockMeasures(**arguments)
+    # pydantic keeps a set of the keys that it was given, which past 18 is the largest part of the result.
+    for key in ("bounds", "notes", "missing"):
+        if not arguments[key]:
+            del arguments[key]
+    return BlockMeasures.model_validate(arguments)

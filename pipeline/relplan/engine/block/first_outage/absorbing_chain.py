@@ -73,7 +73,7 @@ class BirthDeathTimeToOutage:
 
     def curve(self) -> SurvivalCurve:
         if not self.stages:
-            return chain_curve(self._chain(), EXACT)
+            return chain_curve(self.chain(), EXACT)
         longest = 1 / self.stages[0][0]
         return SurvivalCurve(Stackable(_through_stages, sum(self.stages, ())), longest, LAST_HAZARD * longest)
 
@@ -84,9 +84,9 @@ class BirthDeathTimeToOutage:
             return Estimate(
                 from_smaller_side(sum(weight * math.exp(-rate * time) for rate, weight in self.stages), fails)
             )
-        return ChainTimeToOutage(self._chain()).survives(time)
+        return ChainTimeToOutage(self.chain()).survives(time)
 
-    def _chain(self) -> Chain:
+    def chain(self) -> Chain:
         lower = np.arange(len(self.rises) - 1)
         rates = np.array(self.rises[:-1] + self.falls[1:])
         return Chain(np.append(lower, lower + 1), np.append(lower + 1, lower), rates, np.array(self.leaks))

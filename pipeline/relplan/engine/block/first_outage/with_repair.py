@@ -34,7 +34,7 @@ def reliability_with_repair(
         return lacking
     if mission_time is None:
         return rules.NO_MISSION_TIME
-    if _repair_is_idle(spec) or mission_time <= spec.time_reserve:
+    if repair_is_idle(spec) or mission_time <= spec.time_reserve:
         return survival.mission_reliability(spec, mission_time, effort)
     parts = [survival_of(part, _time_to_outage(part), mission_time, effort) for part in _parts(spec)]
     whole = estimates_in_series(parts, spec.copies)
@@ -49,7 +49,7 @@ def first_outage_curve(spec: BlockSpec, effort: Effort = USUAL) -> SurvivalCurve
     """
     if lacking := lacking_for_first_outage(spec):
         return lacking
-    if _repair_is_idle(spec):
+    if repair_is_idle(spec):
         return survival.survival_curve(spec, effort)
     parts = [curve_of(part, _time_to_outage(part), effort) for part in _parts(spec)]
     whole = curves_in_series(parts, [spec.copies] * len(parts))
@@ -60,7 +60,7 @@ def first_outage_curve(spec: BlockSpec, effort: Effort = USUAL) -> SurvivalCurve
 def mean_time_to_first_failure(spec: BlockSpec, effort: Effort = USUAL) -> Duration | Missing:
     if lacking := lacking_for_first_outage(spec):
         return lacking
-    if _repair_is_idle(spec):
+    if repair_is_idle(spec):
         return survival.mean_time_to_failure(spec, effort)
     own, *common = _parts(spec)
     time_to_outage = _time_to_outage(own)
@@ -113,7 +113,7 @@ def _parts(spec: BlockSpec) -> list[BlockSpec]:
     return [own, *rules.common_cause_elements(spec)] if spec.common_cause else [own]
 
 
-def _repair_is_idle(spec: BlockSpec) -> bool:
+def repair_is_idle(spec: BlockSpec) -> bool:
     """Whether the first failure at work takes the block down, or none comes. Hot fixed lives end together."""
     if rules.never_fails(spec):
         return True

@@ -1,8 +1,10 @@
 """Where a chain is after a given time. Only sums and products of non-negative numbers are used."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relplan.engine.basis import LimitError
 from relplan.engine.block.counting import product_form, split_from_smaller_side
@@ -17,6 +19,7 @@ MAX_STEPPING_WORK = 1_500_000_000
 
 SERIES_TERMS = 14
 _ORDERS = np.arange(1.0, SERIES_TERMS + 1)[:, None, None]
+_LATEST = np.finfo(float).max
 CALL_OVERHEAD = 1_000
 """The cost of one pass through NumPy, in transitions."""
 
@@ -88,78 +91,80 @@ def _stepped(chain: Chain, start: Floats, poisson: list[float]) -> tuple[Floats,
 
 def _short_step(chain: Chain, rows: Floats, times: Floats) -> Floats:
     """Each row times exp(Q t), for t well below any state's mean stay. The last column is the leak."""
-    return _series(_shifted(chain), rows, times)
+    return _normalised(sum(_series(_shifted(chain.matrix()), rows, times), rows))
 
 
-def _shifted(chain: Chain) -> Floats:
+def _shifted(moves: Floats) -> Floats:
     """Q with the fastest exit rate added to its diagonal, so that no entry is negative."""
-    pace = chain.exit_rates.max()
-    shifted = np.diag(np.append(pace - chain.exit_rates, pace))
-    np.add.at(shifted, (chain.sources, chain.targets), chain.rates)
-    shifted[:-1, -1] = chain.leaks
+    shifted = np.concatenate([moves, np.zeros_like(moves[..., :1, :])], axis=-2)
+    exit_rates, states = shifted.sum(axis=-1), np.arange(moves.shape[-1])
+    shifted[..., states, states] += exit_rates.max(axis=-1, keepdims=True) - exit_rates
     return shifted
 
 
-def _series(shifted: Floats, rows: Floats, times: Floats) -> Floats:
-    term, total = rows, rows.copy()
+def _series(shifted: Floats, rows: Floats, times: Floats) -> Iterator[Floats]:
+    """The terms of the exponential series after the first, which is `rows`."""
     for factors in times[:, None] / _ORDERS:
-        term = term @ shifted
-        term *= factors
-        total += term
-    total /= total.sum(axis=1, keepdims=True)
-    return total
+        rows = rows @ shifted
+        rows *= factors
+        yield rows
+
+
+def _normalised(rows: Floats) -> Floats:
+    rows /= np.einsum("...i->...", rows)[..., None]
+    return rows
 
 
 def _squared(matrix: Floats) -> Floats:
     """Restoring the row sums keeps rounding errors from doubling at every squaring."""
-    square = matrix @ matrix
-    square /= square.sum(axis=1, keepdims=True)
-    return square
+    return _normalised(matrix @ matrix)
 
 
-class Absorption:
-    """The chances that a chain, started in state 0, has not and has leaked by given times.
+class Absorptions:
+    """The chances that chains of one size, started in state 0, have not and have leaked by given times.
 
-    Holds exp(Q h 2^j) for j = 0, 1, ... and builds each time from its binary digits. Once the chain
-    has forgotten its start the rest is one exponential, so very long times cost nothing more.
-    Small chances keep their relative accuracy from the time `shortest` on.
+    `moves` has a `Chain.matrix` for each. This holds exp(Q h 2^j) for j = 0, 1, ... and builds each time
+    from its binary digits. Once the chains have forgotten their start the rest is one exponential, so very
+    long times cost nothing more. Small chances keep their relative accuracy from the time `shortest` on.
     """
 
-    def __init__(self, chain: Chain, shortest: float = math.inf) -> None:
-        if chain.size > MAX_DENSE_STATES:
-            raise LimitError(
-                f"The block is past the limit of {MAX_DENSE_STATES:,} working states that can be "
-                f"followed through time. {WAY_OUT}"
-            )
-        self._chain = chain
-        longest_step = min(1 / chain.exit_rates.max(), shortest / chain.size) / 4
+    def __init__(self, moves: Floats, shortest: float = math.inf) -> None:
+        count, size, _ = moves.shape
+        longest_step = min(1 / moves.sum(axis=2).max(), shortest / size) / 4
         self._step = 2.0 ** math.floor(math.log2(longest_step))
-        self._shifted = _shifted(chain)
-        self._powers = [_series(self._shifted, np.eye(chain.size + 1), np.array([self._step]))]
-        self._final_rate: float | None = None
+        self._leaks = moves[:, :, -1].copy()
+        first = np.tile(np.eye(size + 1), (count, 1, 1))
+        terms = [first[:, 0].copy()]
+        for term in _series(_shifted(moves), np.eye(size + 1), np.array([self._step])):
+            first += term
+            terms.append(term[:, 0].copy())
+        self._terms_from_start = np.stack(terms, axis=1)
+        self._powers = [_normalised(first)]
+        self._is_settled = np.zeros(count, dtype=bool)
+        self._final_rates = np.zeros(count)
 
-    def __call__(self, times: Floats) -> Split:
+    def __call__(self, times: Floats, chains: "slice | NDArray[np.intp]" = slice(None)) -> Split:
+        """A row for each of these chains, and a column for each time."""
         latest = times.max(initial=0)
-        while self._final_rate is None and self._reach < latest:
+        while self._reach < latest and not self._is_settled.all():
             self._double()
-        rows = self._powers[-1][:1].repeat(len(times), axis=0)
+        at_reach = self._powers[-1][chains, 0]
+        works, fails = at_reach[:, :-1].sum(axis=1, keepdims=True), at_reach[:, -1:]
+        exponents = -self._final_rates[chains, None] * np.clip(times - self._reach, 0, _LATEST)
+        works, fails = works * np.exp(exponents), fails - works * np.expm1(exponents)
         if (early := times < self._reach).any():
-            rows[early] = self._within_reach(times[early])
-        works, fails = rows[:, :-1].sum(axis=1), rows[:, -1]
-        if self._final_rate:
-            hazard = self._final_rate * np.maximum(times - self._reach, 0)
-            works, fails = works * np.exp(-hazard), fails - works * np.expm1(-hazard)
+            works[:, early], fails[:, early] = self._within_reach(times[early], chains)
         return split_from_smaller_side(works, fails)
 
-    def _within_reach(self, times: Floats) -> Floats:
+    def _within_reach(self, times: Floats, chains: "slice | NDArray[np.intp]") -> Split:
         steps, remainders = np.divmod(times, self._step)
-        rows = np.zeros((len(times), self._chain.size + 1))
-        rows[:, 0] = 1
-        rows = _series(self._shifted, rows, remainders)
+        shares = (remainders[:, None] / self._step) ** np.arange(SERIES_TERMS + 1)
+        rows = shares @ self._terms_from_start[chains]
         digits = np.floor(np.ldexp(steps, -np.arange(len(self._powers))[:, None])) % 2 > 0
         for place in np.flatnonzero(digits.any(axis=1)).tolist():
-            np.copyto(rows, rows @ self._powers[place], where=digits[place, :, None])
-        return rows
+            rows[:, digits[place]] = rows[:, digits[place]] @ self._powers[place][chains]
+        works, fails = np.einsum("...i->...", rows[..., :-1]), rows[..., -1]
+        return works / (works + fails), fails / (works + fails)
 
     @property
     def _reach(self) -> float:
@@ -167,10 +172,25 @@ class Absorption:
 
     def _double(self) -> None:
         self._powers.append(_squared(self._powers[-1]))
-        before, after = self._powers[-2][0, :-1], self._powers[-1][0, :-1]
-        if (left := after.sum()) < 1e-290 or self._reach > 1e300:
-            self._final_rate = 0.0
-            return
-        before, after = before / before.sum(), after / left
-        if (np.abs(after - before) <= 1e-12 * after + 1e-290).all():
-            self._final_rate = float(after @ self._chain.leaks)
+        before, after = (power[:, 0, :-1] for power in self._powers[-2:])
+        is_over = (after.sum(axis=1) < 1e-290) | (self._reach > 1e300)
+        with np.errstate(invalid="ignore"):
+            before, after = _normalised(before.copy()), _normalised(after.copy())
+        self._is_settled |= is_over | (np.abs(after - before) <= 1e-12 * after + 1e-290).all(axis=1)
+        self._final_rates = np.where(is_over, 0.0, (after * self._leaks).sum(axis=1))
+
+
+class Absorption:
+    """`Absorptions` of one chain."""
+
+    def __init__(self, chain: Chain, shortest: float = math.inf) -> None:
+        if chain.size > MAX_DENSE_STATES:
+            raise LimitError(
+                f"The block is past the limit of {MAX_DENSE_STATES:,} working states that can be "
+                f"followed through time. {WAY_OUT}"
+            )
+        self._absorptions = Absorptions(chain.matrix()[None], shortest)
+
+    def __call__(self, times: Floats) -> Split:
+        works, fails = self._absorptions(times)
+        return works[0], fails[0]

@@ -92,9 +92,7 @@ def hot_exponential_split(times: Floats, means: Floats, size: int, takeovers: Se
 
 
 def _alike_split(works: Floats, fails: Floats, size: int, takeovers: Sequence[Probability]) -> Split:
-    failed = np.arange(size + 1)[:, None]
-    ways = np.array([math.comb(size, k) for k in range(size + 1)], dtype=float)[:, None]
-    counts = ways * fails**failed * works ** failed[::-1]
+    counts = np.array([float(math.comb(size, k)) * fails**k * works ** (size - k) for k in range(size + 1)])
     return _outcome(takeovers, counts[: len(takeovers)], counts[len(takeovers) :].sum(axis=0))
 
 

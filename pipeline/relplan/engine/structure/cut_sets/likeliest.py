@@ -71,8 +71,11 @@ def _system_cuts(
         return [Cut(costs[part], 1 << bit_of[part])] if costs[part] < math.inf else []
 
     steps_left = MAX_CUT_SEARCH_STEPS
+    too_dear = _too_dear(modules, costs, count)
     for number, module in enumerate(modules, start=len(costs)):
-        inputs = [cuts_of(part) for part in module.inputs]
+        if number in too_dear:
+            continue
+        inputs = [cuts_of(part) for part in module.inputs if part not in too_dear]
         if module.logic == "series":
             of_module[number] = _first(chain.from_iterable(inputs), count)
         elif module.logic == "parallel":
@@ -81,6 +84,24 @@ def _system_cuts(
             of_module[number], steps = _diagram_cuts(module.logic, inputs, count, steps_left)
             steps_left -= steps
     return of_module.popitem()[1]
+
+
+def _too_dear(modules: Sequence[Module], costs: list[float], count: int) -> set[int]:
+    """In a long series, the parts that surely have none of its first `count` sets, and all within them."""
+    system = modules[-1]
+    if system.logic != "series" or len(system.inputs) <= count:
+        return set()
+    # Bounds on the cost of each part's first set. In a diagram, from one to all inputs must fail.
+    least, most = costs.copy(), costs.copy()
+    for module in modules:
+        lows, highs = ([ends[part] for part in module.inputs] for ends in (least, most))
+        least.append(sum(lows) if module.logic == "parallel" else min(lows, default=math.inf))
+        most.append(min(highs, default=math.inf) if module.logic == "series" else sum(highs))
+    ceiling = last_tie(sorted(most[part] for part in system.inputs)[count - 1])
+    found = [part for part in system.inputs if least[part] > ceiling]
+    for part in found:
+        found += modules[part - len(costs)].inputs if part >= len(costs) else ()
+    return set(found)
 
 
 def _diagram_cuts(

@@ -3,7 +3,7 @@
 Rows are inputs and columns are cases. Only sums of products are formed, so nothing cancels.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -33,6 +33,19 @@ def evaluate_module(module: Module, works: Rows, fails: Rows, columns: int) -> t
             WORKING, module.logic, up[:, mostly_failed], down[:, mostly_failed]
         )
     return working, failing
+
+
+def evaluate_side_by_side(
+    modules: Sequence[Module], works: Rows, fails: Rows, columns: int
+) -> tuple[Iterable[Floats], Iterable[Floats]]:
+    """Modules of one logic, as so many more columns of the first. `works` and `fails` are by part."""
+    if len(modules) == 1:
+        inputs = [[rows[part] for part in modules[0].inputs] for rows in (works, fails)]
+    else:
+        places = list(zip(*(module.inputs for module in modules), strict=True))
+        inputs = [[np.concatenate([rows[part] for part in it]) for it in places] for rows in (works, fails)]
+    working, failing = evaluate_module(modules[0], inputs[0], inputs[1], len(modules) * columns)
+    return working.reshape(len(modules), columns), failing.reshape(len(modules), columns)
 
 
 def _all_of(happens: Rows, misses: Rows, columns: int) -> tuple[Floats, Floats]:
