@@ -158,3 +158,18 @@ def test_a_search_that_is_cut_short_says_so_and_lists_only_the_likeliest(monkeyp
 def test_past_a_limit_compiling_stops_and_names_it(structure, limit):
     with pytest.raises(LimitError, match=limit):
         compiled(structure)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_first_cut_sets_of_a_long_series_begin_its_whole_list(seed):
+    def groups(at):
+        yield from (at, Parallel((Series((at + 1, at + 2)), at + 3)), AtLeast(2, (at + 4, at + 5, at + 6)))
+
+    logic = compile_structure(Series(tuple(it for at in range(0, 140, 7) for it in groups(at))), 140)
+    fails = np.random.default_rng(seed).choice([0.0, 1e-4, 1e-2, 1e-2, 0.1, 0.3], 140)
+    fails[::7] *= seed % 3 / 10
+    every = logic.cut_sets(fails, 1000)
+    assert every.complete and len(every.sets) == 120
+    for limit in 1, 5, 30:
+        first = logic.cut_sets(fails, limit)
+        assert first.sets == every.sets[:limit] and not first.complete
