@@ -104,7 +104,7 @@ def test_side_figures_that_take_too_many_simulations_come_only_for_a_requirement
 def test_simulations_report_their_progress():
     shares = []
     relplan.run(load_text(PAIR), progress=lambda name, share: shares.append(share))
-    assert shares == sorted(shares) and 0 < shares[0] < shares[-1] <= 1
+    assert shares == sorted(shares) and 0 == shares[0] < shares[1] < shares[-1] == 1
 
 
 def test_a_dense_mesh_gets_bounds_and_cut_sets():
@@ -287,3 +287,18 @@ def test_the_long_run_is_reached_where_a_few_repairs_take_very_long():
     """).analyses["simulate"]
     # Gaver's formula for a cold pair. A warm-up of a few mean lives gives 0.0016.
     assert result.unavailability.low < 0.002577 < result.unavailability.high < 0.003
+
+
+def test_a_block_whose_figure_is_its_own_worst_case_still_gives_the_system_bounds():
+    found = run_text("""
+        blocks:
+          database:
+            component: {mtbf: 6 months, mttr: 30 min}
+            spares: 1
+            switchover: 60 s
+            coverage: 98%
+            replacement_time: 20 min
+          balancer: {component: {mtbf: 5000 h, mttr: 30 min}}
+    """).analyses["evaluate"]
+    own, whole = found.blocks["database"].bounds["unavailability"], found.bounds["unavailability"]
+    assert whole.high - whole.low == pytest.approx(own.high - own.low, rel=1e-3) and own.low < own.high

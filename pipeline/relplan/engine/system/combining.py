@@ -72,7 +72,7 @@ class Sensitivity:
             self.worst = importances_of(logic, [part.worst.probability for part in parts], effort)
             self.best = importances_of(logic, [part.best.probability for part in parts], effort)
             self.spread = spread_of(parts)
-        self.has_bounds = self.worst.high is not self.found
+        self.has_bounds = any(part.ends for part in parts) or self.found.high is not self.found
         if len(parts) == 1:
             self.spread = 1.0
 
