@@ -134,8 +134,7 @@ def _carried_out(jobs: Sequence[Job], workers: int | None) -> Iterator[Done]:
         finishing = run_jobs(jobs, count)
         for position, job in enumerate(jobs):
             with terminal.progress_bar() as progress:
-                if progress:
-                    progress(str(job.file), position / len(jobs))
+                progress(str(job.file), position / len(jobs))
                 done = next(finishing)
             yield done
         finishing.close()

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Timer
 from typing import Literal, TextIO
 
 from relplan.errors import Problem
@@ -13,6 +14,8 @@ from relplan.errors import Problem
 Severity = Literal["error", "warning"]
 
 MOST_MESSAGES = 200
+PATIENCE = 10.0
+"""In seconds."""
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COLOURS = {"good": "32", "bad": "31", "error": "31", "warning": "33", "bold": "1", "muted": "2"}
 _PROPERTY_ESCAPES = str.maketrans({"%": "%25", ":": "%3A", ",": "%2C"})
@@ -65,9 +68,34 @@ def annotate(problem: Problem, severity: Severity) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
+def _notice_of_long_work() -> Iterator[Callable[[str, float], None]]:
+    """A log gets one line for each analysis that takes long, so that nobody takes the run for hung."""
+    timers: dict[str, Timer] = {}
+    told = set[str]()
+
+    def tell(name: str) -> None:
+        told.add(name)
+        say(f"relplan: Still working on {name} after {PATIENCE:g} s.", to=sys.stderr)
+
+    def progress(name: str, share: float) -> None:
+        if share >= 1 and name in timers:
+            timers.pop(name).cancel()
+        elif share < 1 and name not in timers and name not in told:
+            timers[name] = Timer(PATIENCE, tell, [name])
+            timers[name].start()
+
+    try:
+        yield progress
+    finally:
+        for timer in timers.values():
+            timer.cancel()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
     if not _is_terminal(sys.stderr):
-        yield None
+        with _notice_of_long_work() as progress:
+            yield progress
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn

@@ -35,7 +35,9 @@ def run_scenario(
 ) -> Results:
     run = _Run(scenario, progress)
     for analysis in scenario._analyses.values():
+        run.progress(analysis.id, 0.0)
         run.carry_out(analysis)
+        run.progress(analysis.id, 1.0)
     files, stages = run.reading.files, [analysis.stage.name for analysis in scenario._analyses.values()]
     return Results(
         scenario,
