@@ -92,7 +92,7 @@ class Options(BaseModel):
                 hint = " Put a space after the colon." if ":" in written else suggest(key, keys)
                 errors.append(_error("key_fault", written, f"The key {quoted(written)} is unknown.{hint}"))
         for group in cls.exclusive:
-            given = [key for key in group if key in known]
+            given = [key for key in group if known.get(key, "") != ""]
             if len(given) > 1:
                 errors.append(_error("key_fault", given[-1], f"Give only one of {listed(given)}."))
         return known, errors

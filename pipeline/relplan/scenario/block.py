@@ -71,6 +71,7 @@ Crews = Annotated[
     PlainSerializer(lambda crews: crews or "unlimited"),
     WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "unlimited"}]}),
 ]
+_NameOrNone = Annotated[Name | None, BeforeValidator(lambda value: None if value == "" else value)]
 INSTANCE_KEYS = ("subsystem", "needed", "spares", "copies", "length", "description")
 """All that an instance of a subsystem takes."""
 UnitCount = Annotated[Count, Field(le=limits.UNITS)]
@@ -106,10 +107,10 @@ class BlockSettings(Options):
     """The first needed units go back to work as soon as they are repaired, like mains beside a diesel."""
     crews: Crews = None
     """This block's repair crews; unlimited unless given."""
-    team: Name | None = None
-    """In place of crews: the team that repairs its units, and those of other blocks."""
-    store: Name | None = None
-    """The store from which each failed unit needs a part before it is repaired."""
+    team: _NameOrNone = None
+    """In place of crews: the team that repairs its units, and those of other blocks. null is none."""
+    store: _NameOrNone = None
+    """The store from which each failed unit needs a part before it is repaired. null is none."""
     switchover: Time = 0.0
     """The fixed break in service at an automatic takeover."""
     replacement_time: PositiveTime | None = None
@@ -178,7 +179,8 @@ class BlockSettings(Options):
         """This block with the given keys laid over it. Keys that they contradict are dropped."""
         if isinstance(changes, BlockSettings):
             changes = {key: getattr(changes, key) for key in changes.model_fields_set}
-        dropped = set().union(*(self.displaced_by(key, value) for key, value in changes.items()))
+        given = ((key, value) for key, value in changes.items() if value is not None or key != "team")
+        dropped = set().union(*(self.displaced_by(key, value) for key, value in given))
         dropped = (dropped & self.model_fields_set).difference(changes)
         defaults = {key: type(self).model_fields[key].default for key in dropped}
         block = self.model_copy(update={**defaults, **changes})

@@ -167,3 +167,19 @@ def test_simulated_services_and_criticality_enclose_those_of_the_chain(monkeypat
     for name in ("ab", "cd"):
         assert encloses(found["services"].blocks[name], "share", exact["services"].blocks[name])
         assert encloses(found["it"].blocks[name], "criticality", exact["it"].blocks[name])
+
+
+@pytest.mark.parametrize("own", ["team: null", "team: null, crews: 1"])
+def test_null_takes_a_block_out_of_the_team_and_store_of_its_network(own):
+    found = run_text(f"""
+        components: {{span: {{mtbf: 98 h, mttr: 2 h}}}}
+        teams: {{field: {{crews: 1, response_time: 5 h}}}}
+        stores: {{depot: {{lead_time: 5 h}}}}
+        blocks: {{A-B: {{{own}, store: null}}}}
+        system:
+          network:
+            terminals: all
+            link: {{component: span, team: field, store: depot}}
+            links: [{{between: [A, B]}}, {{between: [B, C]}}]
+    """).analyses["evaluate"]
+    assert [found.blocks[it].unavailability for it in ("A-B", "B-C")] == pytest.approx([2 / 100, 12 / 110])
