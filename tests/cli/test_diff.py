@@ -212,3 +212,14 @@ analyses: {uncertainty: {samples: 256}}
     assert "blocks.link.component.mttr.factor 2 → 3" in shown
     assert "components.psu.mtbf.low 5000 h → 3000 h" in shown
     assert any(line.startswith("uncertainty: Downtime (95% point)") for line in shown)
+
+
+def test_every_row_of_an_uncertainty_is_named(relplan):
+    for name, mttr in (("old", 1), ("new", 2)):
+        Path(f"{name}.yaml").write_text(
+            f"relplan: 1\nblocks: {{a: {{component: {{mtbf: 999 h, mttr: {mttr} h}}}}}}\n"
+            "analyses: {uncertainty: {factor: 2, samples: 256}}"
+        )
+    assert "Failure probability with the inputs as stated 0.1%" in str(
+        lines(relplan("diff", "old.yaml", "new.yaml"))
+    )

@@ -82,3 +82,12 @@ def test_a_choice_says_that_it_does_not_see_part_capacity_and_what_all_nodes_mea
     plain, both = page_text(scenario % ("", "[a, c]")), page_text(scenario % (", capacity: 5", "all"))
     for said in ("neither counted nor priced", "whenever any one node is cut off"):
         assert said in both and said not in plain
+
+
+@pytest.mark.parametrize(("today", "tones"), [("99.97%", ["bad", "good"]), ("99.999%", ["bad", "bad"])])
+def test_a_miss_that_the_recommendation_mends_is_red_only_once(today, tones):
+    _, _, banners = first_page(
+        f"  evaluate: {{require: {{availability: {{min: {today}}}}}}}\n"
+        "  optimize: {minimize: cost, subject_to: {availability: {min: 99.97%}}}"
+    )
+    assert [tone for tone, _ in banners] == tones and "1 of 2 requirements is not met" in str(banners)

@@ -113,6 +113,13 @@ def in_hours(hours: float, digits: int = 3) -> str:
     return with_unit(estimate(hours, digits), say("units.time.h"))
 
 
+def in_unit_of(low: float, high: float, hours: float) -> str:
+    """A time in the one unit that suits a range: that of its low end, unless the high one is far above."""
+    size = rounded(max(low, high / 20))
+    _, factor, unit = next((it for it in _TIME_UNITS if size < it[0]), _TIME_UNITS[-1])
+    return with_unit(estimate(hours * factor, 3), say(f"units.time.{unit}"))
+
+
 def _years(amount: str) -> str:
     """Some languages have a form of the word for each kind of number."""
     if "units.years" in in_force().reworded:

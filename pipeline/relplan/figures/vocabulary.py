@@ -27,6 +27,8 @@ def label(key: str) -> str:
         return say("labels.of_block", label=label(last), block=name)
     if first in ("services", "alternatives") and name and has_sentence(f"labels.key.{last}"):
         return say("labels.of_block", label=label(last), block=name)
+    if first == "base" and has_sentence(f"labels.key.{rest}"):
+        return say("labels.of_base", label=label(rest))
     if first in ("teams", "stores") and name and has_sentence(f"labels.key.{last}"):
         return say("labels.of_block", label=label(last), block=name.replace(".", "/"))
     if has_sentence(f"labels.statistic.{rest}"):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
+from relplan.engine.structure.walk import fewest_needed
 from relplan.errors import Problem
 from relplan.figures import formats
 from relplan.figures.drawings.system_drawings import changed_blocks, diagram, maps
@@ -231,10 +232,19 @@ def _size_of_system(design: Design) -> str:
         return ""
     blocks = [block for block in design.blocks.values() if not block.states]
     units = sum(block.size * block.copies for block in blocks)
-    spares = units - sum(block.needed * block.copies for block in blocks)
-    of_units = say(
-        "system.units" if spares else "system.units_no_spare", count=units, spares=formats.count(spares)
-    )
+    needed = [0 if block.states else block.needed * block.copies for block in design.block_at]
+    fewest = fewest_needed(design.structure, needed)
+    spares = units - (sum(needed) if fewest is None else fewest)
+    if fewest is None:
+        of_units = say(
+            "system.units_in_blocks" if spares else "system.units_alone",
+            count=units,
+            spares=formats.count(spares),
+        )
+    else:
+        of_units = say(
+            "system.units" if spares else "system.units_no_spare", count=units, spares=formats.count(spares)
+        )
     said = [say("system.blocks", count=len(design.blocks)), *[of_units] * bool(blocks)]
     if models := len(design.blocks) - len(blocks):
         said.append(

@@ -215,3 +215,11 @@ def test_progress_is_told_while_the_draws_are_worked_out(analysis):
     scenario = load_text(f"blocks: {{a: {block}, b: {block}}}\nanalyses: {{{analysis}}}")
     relplan.run(scenario, progress=lambda _, share: shares.append(share))
     assert any(0 < it < 1 for it in shares) and max(shares) <= 1
+
+
+def test_the_report_gives_short_names_and_one_unit_for_a_range():
+    page = page_text("""
+        blocks: {deploys: {component: {mtbf: 2 months, mttr: 30 min}}}
+        analyses: {uncertainty: {factor: 2, samples: 256}}
+    """)
+    assert "deploys.mtbf 730 h to 2920 h" in page and "deploys.mttr 15 min to 60 min" in page

@@ -1,7 +1,7 @@
 """Questions about a structure as written. No recursion: nesting may be thousands deep."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from relplan.engine.structure.tree import AtLeast, FaultTree, Network, Parallel, Reserved, Series, Structure
@@ -72,6 +72,22 @@ def series_blocks(structure: Structure, *, through_reserves: bool = False) -> tu
         if needed != len(part.parts) and not (one_block_repeated and 0 < needed <= len(part.parts)):
             return None
     return blocks_in(structure)
+
+
+def fewest_needed(structure: Structure, sizes: Sequence[int]) -> int | None:
+    """The least sum of the sizes of blocks that keep it working. None where a plain count cannot tell."""
+    if series_blocks(structure, through_reserves=True) is not None:
+        return sum(sizes[it] for it in blocks_in(structure))
+    if max(uses_of_blocks(structure).values(), default=0) > 1:
+        return None
+    found: dict[int, int] = {}
+    for group in (it for it in parts_first(structure) if not isinstance(it, int)):
+        if isinstance(group, Network | FaultTree):
+            return None
+        least = sorted(sizes[it] if isinstance(it, int) else found[id(it)] for it in group.parts)
+        needed = group.needed if isinstance(group, AtLeast) else 1 if isinstance(group, Parallel) else None
+        found[id(group)] = sum(least[:needed])
+    return found[id(structure)]
 
 
 def fault_trees_in(structure: Structure) -> list[FaultTree]:

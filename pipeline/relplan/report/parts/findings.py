@@ -82,6 +82,9 @@ def _lead_in(outcome: Outcome, results: Results, earlier: dict[str, Finding]) ->
     if source := outcome.design_from:
         own = earlier[source].summary.lead_in if source in earlier else ""
         return own or say("findings.for_design", source=source)
+    if outcome.named_designs:
+        # It speaks of several designs, and names each.
+        return ""
     before = (other for name, other in results._outcomes.items() if name in earlier)
     return say("findings.for_described") if any(it.next_design is not it.design for it in before) else ""
 

@@ -60,6 +60,11 @@ def banners(
     elif results.passed:
         whole = Banner("good", say(f"standing.met_counting_changes.{how_many(total)}", count=total))
     targets = {text.today_tone for verdict, text in own if not _is_budget(verdict.key)}
+    if "bad" in targets and _mends_every_miss([verdict for verdict, _ in own], results, recommended):
+        return [
+            Banner("bad", f"{say('standing.today_misses')} {whole.text}"),
+            Banner("good", say("standing.changes_meet")),
+        ]
     if "bad" in targets:
         return [Banner("bad", say("standing.today_misses")), whole]
     if any(text.today_tone == "bad" for _, text in own):
@@ -69,6 +74,18 @@ def banners(
     if "" in targets:
         return [Banner("warning", say("standing.today_not_checked")), whole]
     return [Banner("good", say("standing.today_meets")), whole] if targets else [whole]
+
+
+def _mends_every_miss(own: list[Verdict], results: Results, recommended: Mapping[str, Summary]) -> bool:
+    """Whether all that is missed is missed today, and the recommended design meets the same limits."""
+    if results.passed or any(not it.passed or _is_past_the_best(it, results, recommended) for it in own):
+        return False
+    met = {(it.key, it.min, it.max) for it in own}
+    return all(
+        (it.key, it.min, it.max) in met and not results.scenario._analyses[it.analysis].design_from
+        for it in results.requirements
+        if not it.passed
+    )
 
 
 def _is_on_an_alternative(verdict: Verdict, results: Results) -> bool:

@@ -254,7 +254,7 @@ def _gaps(result: Simulated) -> list[str]:
     gaps = [
         (say("simulate.not_simulated", measure=say(f"simulate.missing.{key}")), why)
         for key, why in result.missing.items()
-        if key != "sla_breach_probability"
+        if key != "sla_breach_probability" and not (result.long_run and key == "reliability_with_repair")
     ]
     by_reason: dict[str, list[str]] = {}
     for key, why in result.computed.missing.items():

@@ -1,5 +1,7 @@
 """The stage's figures in the report's words."""
 
+import re
+
 from relplan.stages.uncertainty.result import InputEffect, Uncertainty
 from relplan.toolkit.figures import Units, formats, label, resource_text, say
 from relplan.toolkit.inputs import HOURS_PER_YEAR
@@ -55,8 +57,8 @@ def input_text(effect: InputEffect, value: float, currency: str | None) -> str:
             return formats.length(value)
         case "count":
             return formats.number(value)
-        case "time" if value >= 1000:
-            return formats.in_hours(value)
+        case "time":
+            return formats.in_unit_of(effect.low, effect.high, value)
         case "money":
             return formats.estimated_money(value, currency)
         case "money flow":
@@ -66,4 +68,8 @@ def input_text(effect: InputEffect, value: float, currency: str | None) -> str:
 
 
 def short_name(name: str) -> str:
+    """A component that is written in place goes by its block."""
+    in_place = re.fullmatch(r"(?:subsystems\.(.+?)\.)?blocks\.(.+?)\.component(\..+)", name)
+    if in_place:
+        return "/".join(filter(None, in_place.group(1, 2))) + in_place[3]
     return name.removeprefix("components.")
