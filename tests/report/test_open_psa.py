@@ -7,7 +7,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import relplan
@@ -88,6 +88,7 @@ def random_gate(rng, depth):
 
 @settings(max_examples=25)
 @given(st.integers(0, 2**32))
+@example(4096)
 def test_any_structure_keeps_its_probability(tmp_path_factory, seed):
     rng = random.Random(seed)
     blocks = {name: {"component": {"reliability": rng.choice([0.5, 0.9, 0.999])}} for name in NAMES + BRIDGE}

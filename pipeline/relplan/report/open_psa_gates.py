@@ -1,6 +1,7 @@
 """A structure as the gates of an Open-PSA model, in the plain forms that every tool reads."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 from itertools import chain, count
@@ -23,6 +24,7 @@ from relplan.engine.structure.walk import parts_first, parts_of
 from relplan.scenario.design import Instance
 
 MAX_NETWORK_GATES = 100_000
+_MOST_SPLIT = 6
 
 _NOT_PORTABLE = re.compile("[^A-Za-z0-9_À-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωА-яЁёЄєІіЇїҐґ-]+|(?<=-)-|^-|-$")
 
@@ -124,6 +126,13 @@ class Gates:
     def _vote(self, least: int, inputs: Sequence[Event], caption: Caption = Caption()) -> Event:  # noqa: B008
         if not 0 < least <= len(inputs):
             return self._house(least <= 0, caption)
+        repeated = [it for it, uses in Counter(inputs).items() if uses > 1]
+        if least not in (1, len(inputs)) and 0 < len(repeated) <= _MOST_SPLIT:
+            # SCRAM miscounts some votes with a repeated input, so the vote is split on it.
+            rest = [it for it in inputs if it != repeated[0]]
+            still = least - (len(inputs) - len(rest))
+            ways = [self._vote(2, [repeated[0], self._vote(still, rest)]) if still > 0 else repeated[0]]
+            return self._vote(1, [*ways, self._vote(least, rest)] if least <= len(rest) else ways, caption)
         if least not in (1, len(inputs)):
             return self._add(Formula("atleast", self._distinct(inputs), least), caption)
         once = tuple(dict.fromkeys(inputs))
