@@ -79,3 +79,14 @@ def test_a_requirement_on_an_alternative_is_not_one_on_todays_design():
         "99.9%}}"
     )
     assert "and not today's design" in page_text(f"{SITE}analyses: {{compare: {{{options}}}}}")
+
+
+def test_a_component_that_an_alternative_changes_is_not_called_measured():
+    text = page_text("""
+        components: {psu: {mtbf: 900 h, mttr: 9 h}}
+        blocks: {power: {component: psu}, fan: {component: {mtbf: 900 h, mttr: 9 h}}}
+        analyses:
+          compare:
+            alternatives: {quick: {components: {psu: {mttr: 1 h}}, blocks: {fan: {component: {mttr: 2 h}}}}}
+    """)
+    assert "psu, as in “compare” MTBF 900 h MTTR 1 h" in text and "In fan, as in “compare”" in text

@@ -18,6 +18,7 @@ from relplan.readers.accounts import Units
 from relplan.report.parts.accounts import account_table
 from relplan.report.parts.logistics_inputs import store_inputs, team_inputs
 from relplan.report.parts.ranges import ranges_table
+from relplan.runner.interface import Outcome
 from relplan.runner.outcomes import Results
 from relplan.scenario.block import Block, BlockOptions, BlockSettings, SpareRange
 from relplan.scenario.component import Component
@@ -165,24 +166,41 @@ def _source(component: Component, stated: Design, handed_on: Container[int]) -> 
 def _components_in_play(results: Results, words: BlockNames) -> list[tuple[str, Component]]:
     """Those that any block has or may have, in any analysis. One written in place goes by its blocks."""
     design = results.scenario.design
-    designs = [design, *filter(None, (outcome.next_design for outcome in results._outcomes.values()))]
+    givers = [(outcome, later) for outcome in results._outcomes.values() if (later := outcome.next_design)]
+    designs = [design, *(later for _, later in givers)]
     names = {id(component): name for other in designs for name, component in other.components.items()}
     users: dict[int, tuple[Component, dict[str, None]]] = {}
     for other in {id(other): other for other in designs}.values():
         for name, block in (*other.blocks.items(), *other.unused_blocks.items()):
             for component in block.possible_components(other.components):
                 users.setdefault(id(component), (component, {}))[1][name] = None
+    shared = set[int]()
     for name, options in _shared_options(results).items():
         for component in options.offered(design.components):
+            shared.add(id(component))
             users.setdefault(id(component), (component, {}))[1][name] = None
-    stated = set(map(id, design.components.values()))
+    first_given: dict[int, Outcome | None] = {}
+    for giver, other in ((None, design), *givers):
+        for component in _every_component(other) if other is not design or not giver else ():
+            first_given.setdefault(id(component), giver)
 
-    def title(key: int, blocks: dict[str, None]) -> str:
-        if key not in names:
-            return say("inputs.components.in_blocks", blocks=words.listed(blocks, most=2))
-        return names[key] if key in stated else say("inputs.components.as_measured", component=names[key])
+    def title(component: Component, blocks: dict[str, None]) -> str:
+        name = names.get(id(component))
+        shown = name or say("inputs.components.in_blocks", blocks=words.listed(blocks, most=2))
+        if id(component) in shared or not (giver := first_given.get(id(component))):
+            return shown
+        before = giver.design.components.get(name or "")
+        if before and component.source != before.source and not giver.named_designs:
+            return say("inputs.components.as_measured", component=shown)
+        return say("inputs.components.from_analysis", component=shown, analysis=giver.id)
 
-    return [(title(key, blocks), component) for key, (component, blocks) in users.items()]
+    return [(title(*it), it[0]) for it in users.values()]
+
+
+def _every_component(design: Design) -> Iterator[Component]:
+    yield from design.components.values()
+    for block in {id(it): it for it in (*design.blocks.values(), *design.unused_blocks.values())}.values():
+        yield from block.possible_components(design.components)
 
 
 def _other_figures(component: Component, currency: str | None, units: Units) -> Iterator[str]:
