@@ -64,3 +64,17 @@ def test_a_team_followed_job_by_job_encloses_the_chain_closely(monkeypatch, crew
     for key in ("utilization", "mean_wait"):
         ends = found.teams["field"].bounds[key]
         assert ends.low < getattr(evaluated(crews, "near").teams["field"], key) < ends.high
+
+
+def test_the_states_left_out_of_one_team_bound_its_own_wait_alone(monkeypatch):
+    whole = evaluated(2, "near").teams["field"]
+    monkeypatch.setattr("relplan.engine.joint.solved.MAX_STATES", 700)
+    cut = scenario(2, system={"series": ["a", "link", "core"]})
+    cut["teams"]["office"] = {"crews": 1}
+    cut["blocks"]["core"] = {"component": {"mtbf": "1e5 h", "mttr": "2 h"}, "team": "office"}
+    found = run_text(cut).analyses["evaluate"]
+    assert found.methods["unavailability"] == "approximate"
+    for key in ("mean_wait", "utilization"):
+        ends = found.teams["field"].bounds[key]
+        assert ends.low < getattr(whole, key) < ends.high
+    assert found.teams["office"].bounds["mean_wait"].high == 0

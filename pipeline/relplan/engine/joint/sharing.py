@@ -28,6 +28,7 @@ from relplan.engine.joint.laws.leaf import (
 )
 from relplan.engine.joint.laws.product_form import TeamPolynomials, has_product_form
 from relplan.engine.joint.laws.units import IndependentUnits, are_independent
+from relplan.engine.joint.solution import MOST_COUNTED
 from relplan.engine.joint.tensor import Axis, Tensor
 from relplan.engine.planned_work import slots_of
 from relplan.engine.pools import Tally, common_causes, modes_of, own_units
@@ -113,6 +114,8 @@ class Sharing:
         self.states = 0
         self.work, self.starts, self._out = work_cases(blocks)
         self.tallies: dict[Tally, float] = defaultdict(float)
+        self.lacks: dict[Tally, float] = {}
+        """The most that the states left out are taken to add to each mean count of a team."""
         self.teams: list[tuple[TeamPolynomials, list[int]]] = []
         """Each with its blocks."""
         self._cycles: list[Cycle] = []
@@ -142,6 +145,7 @@ class Sharing:
             team = TeamPolynomials(pools, _TEAM_MARGIN * self._limits[0])
             self.teams.append((team, cluster))
             self.doubt += team.doubt
+            self._note_lack(cluster, team.doubt * MOST_COUNTED)
             self._copies |= {
                 number: [(_fixed(team.law(place)), pools[place][1])] for place, number in enumerate(cluster)
             }
@@ -158,6 +162,12 @@ class Sharing:
         axis = Axis(chain.case_shares) if len(owners) > 1 else None
         laws = [chain.law(pool, axis) for pool in range(len(owners))] if axis else [_by_itself(chain)]
         self._add_laws(owners, laws, chain.tallies(chain.shares))
+        # Each further depth is at most half as likely, so those left out hold two more units on average.
+        self._note_lack(cluster, chain.doubt * min(2 * (chain.depth + 2), MOST_COUNTED))
+
+    def _note_lack(self, cluster: list[int], lack: float) -> None:
+        teams = {team.name for it in cluster if (team := self.blocks[it].team)}
+        self.lacks |= {(key, name): lack for name in teams for key in ("busy", "queued", "jobs")}
 
     def _add_laws(self, owners: list[int], laws: Sequence[PoolLaw], tallies: Mapping[Tally, float]) -> None:
         for number, law in zip(owners, laws, strict=True):

@@ -14,7 +14,7 @@ from relplan.engine.spec import BlockSpec
 
 _DEVIATIONS = 3.2
 _MEANS = ("busy", "queued", "backorders", "failed")
-_MOST_COUNTED = 50
+MOST_COUNTED = 50
 """Times the chance of the states left out, the most that they are taken to add to a mean count."""
 
 
@@ -30,6 +30,8 @@ class Tallies:
     """The hours that such an event might last."""
     is_forced: bool = False
     """Then `doubt` is what a mean count may lack, if some run has shown none of it."""
+    lacks: Mapping[Tally, float] = field(default_factory=dict)
+    """If solved: the most that a mean count lacks, where the states left out of its own cluster tell."""
 
     def _sum(self, keys: Iterable[Tally]) -> Floats:
         return sum((self.values[key] for key in keys if key in self.values), np.zeros(1))
@@ -56,9 +58,8 @@ class Tallies:
                 unseen = self.doubt * (above[0][0] in _MEANS and not top.all())
             margin = (error + unseen) / float(bottom.mean())
         else:
-            margin = (
-                self.doubt * _MOST_COUNTED * (1 / float(bottom.mean()) if above[0][0] in _MEANS else value)
-            )
+            lack = max(self.lacks.get(key, self.doubt * MOST_COUNTED) for key in (*above, *below))
+            margin = lack * (1 / float(bottom.mean()) if above[0][0] in _MEANS else value)
         return Figure(value, self.basis, Bounds(max(value - margin, 0.0), min(value + margin, most)))
 
     def added_to(self, state: SteadyState, block: int, spec: BlockSpec) -> SteadyState:

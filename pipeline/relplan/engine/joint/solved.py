@@ -121,7 +121,7 @@ class Report:
 
     def _tallies(self) -> Tallies:
         values = {key: np.array([it]) for key, it in self.sums.sharing.tallies.items()}
-        return Tallies(values, CUT_SHORT if self.doubt else EXACT, self.doubt)
+        return Tallies(values, CUT_SHORT if self.doubt else EXACT, self.doubt, lacks=self.sums.sharing.lacks)
 
     def _of_block(self, number: int, basis: Basis) -> SteadyState:
         is_tested = bool(self.blocks[number].proof_test)

@@ -195,6 +195,10 @@ class SolvedChain(Census):
         self._by_case: dict[tuple[int, int | None], Floats] = {}
 
     @cached_property
+    def depth(self) -> int:
+        return max(it.depth for it in self.states)
+
+    @cached_property
     def _cases(self) -> NDArray[np.intp]:
         numbers: dict[object, int] = {}
         return np.array([numbers.setdefault(it.pools, len(numbers)) for it in self.states])
