@@ -63,8 +63,10 @@ def test_bounds_that_rest_on_an_estimate_are_not_called_proved(monkeypatch):
     analysis = {"require": {"availability": {"min": 0.9}}}
     services = {"services": {"all": {"system": {"series": list(blocks)}}}}
     analyses = {"evaluate": analysis, "services": services}
-    text = page_text({"teams": {"t": {"crews": 1}}, "blocks": blocks, "analyses": analyses})
+    scenario = {"teams": {"t": {"crews": 1}}, "blocks": blocks, "analyses": analyses}
+    text, in_ukrainian = page_text(scenario), page_text(scenario | {"language": "uk"})
     assert "(estimated bounds)" in text and "are proved" not in text
+    assert "(оцінені межі)" in in_ukrainian and "значення доведено" not in in_ukrainian
 
 
 def test_services_show_the_load_on_their_teams():

@@ -77,9 +77,15 @@ def weakest(bases: Iterable[Basis]) -> Basis:
     return max(bases, key=lambda basis: get_args(Method).index(basis.method), default=EXACT)
 
 
+class TranslatedNote(str):
+    """In a report's language. It keeps its English, by which it is known."""
+
+    english: str
+
+
 def is_cut_short(note: str) -> bool:
     """Whether the bounds of a figure with this note rest on an estimate, and so are not proved."""
-    return CUT_SHORT.note.partition(".")[0] in note
+    return CUT_SHORT.note.partition(".")[0] in (note.english if isinstance(note, TranslatedNote) else note)
 
 
 def combined(*bases: Basis) -> Basis:

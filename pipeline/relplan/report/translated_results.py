@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
+from relplan.engine.basis import TranslatedNote
 from relplan.figures.language import in_use
 from relplan.figures.remarks import translated
 from relplan.runner.outcomes import Results
@@ -36,7 +37,9 @@ def _within(value: T, is_remark: bool = False) -> T:
     """What holds no remark stays the same object, since designs are told apart by identity."""
     found: Any = value
     if isinstance(value, str) and is_remark:
-        found = translated(value)
+        if (text := translated(value)) != value:
+            found = TranslatedNote(text)
+            found.english = value
     elif isinstance(value, (*_PLAIN, Options, Design, type)):
         return value
     elif type(value) in (list, tuple):
