@@ -9,7 +9,7 @@ from relplan.readers.hints import quoted
 COULD_BE_THOUSANDS = re.compile(r"(?:^[€$£]?|per |/ ?)[1-9]\d{0,2}\.\d{3}(?![\deE]|[.,]\d)")
 """In much of Europe 10.000 is ten thousand."""
 
-_PLAIN = re.compile(r"([0-9]{1,40}(?:\.[0-9]{1,40})?)(?: (/?[A-Za-z]{1,10}))?")
+_PLAIN = re.compile(r"([0-9]{1,40}(?:\.[0-9]{1,40})?)(?: (/?[A-Za-z]{1,10})|(%))?")
 # Most scenarios need none of these, so they are compiled when used.
 _LEADING_NUMBER = (
     r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’_](?=[0-9])| (?=[0-9])(?!1 ?/))*\.?)"
@@ -30,7 +30,7 @@ def plain_signs(text: str) -> str:
 def split_number(text: str) -> tuple[Decimal, str]:
     """The number that the text starts with, and the rest. Raises ValueError with the cause."""
     if plain := _PLAIN.fullmatch(text):
-        return Decimal(plain[1]), plain[2] or ""
+        return Decimal(plain[1]), plain[2] or plain[3] or ""
     tidy = re.sub(r"^10 ?\^", "1*10^", plain_signs(text).strip())
     if not tidy:
         raise ValueError("The value is empty. Fill it in, or leave the key out.")

@@ -135,7 +135,13 @@ def read_time(text: str) -> float:
         return float(Fraction(number) * hours) + read_time(
             re.sub(r"(?<=[\d ])m$", "min", more[2]) if hours <= 24 else more[2]
         )
-    return float(Fraction(number) * _hours_in(unit, text))
+    return _times(number, _hours_in(unit, text))
+
+
+def _times(number: Decimal, size: Fraction) -> float:
+    """Rounded once, as a product of fractions is, but without the time to reduce them."""
+    above, below = number.as_integer_ratio()
+    return above * size.numerator / (below * size.denominator)
 
 
 def _iso_span(text: str) -> float:
@@ -159,7 +165,7 @@ def read_rate(text: str) -> float:
     if unit == "/h":  # A long table of rates spends most of its time on the fractions below.
         return float(number) + 0.0
     if unit in _NAMED_RATES:
-        return float(Fraction(number) * _NAMED_RATES[unit])
+        return _times(number, _NAMED_RATES[unit])
     counted, hours = _split_period(unit, text)
     if counted not in ("", "%", "f", "failure", "failures", "faults", "cuts"):
         raise ValueError(f'{quoted(text)} is not a rate. Write it as in "0.5 /year" or "4000 FIT".')
@@ -171,7 +177,7 @@ def read_length(text: str) -> float:
     number, unit = _with_unit(text, "km", "m")
     if unit not in _KILOMETRES:
         raise ValueError(f"{quoted(text)} is not a length. The units are m, km and mi.")
-    return float(Fraction(number) * _KILOMETRES[unit])
+    return _times(number, _KILOMETRES[unit])
 
 
 def read_probability(text: str) -> Probability:

@@ -28,6 +28,7 @@ from relplan.scenario.parameters import WHERE_RANGES_STAND, ValueKind, taking_pa
 T = TypeVar("T")
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FOR_ONE_PERIOD = r"[\d.]+ ?(?:%? ?/|%? ?per |an? )\D+"
 _LONGEST_NAME = 200
 _LONGEST_TEXT = 20_000
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -66,7 +67,7 @@ def _real(value: Any, info: ValidationInfo, may_be_thousands: bool = True) -> st
 
 def _rate(value: Any, info: ValidationInfo) -> float:
     """Nothing fails thousands of times a year, but it may have thousands of FIT."""
-    is_for_one_period = isinstance(value, str) and re.fullmatch(r"[\d.]+ ?(?:%? ?/|%? ?per |an? )\D+", value)
+    is_for_one_period = isinstance(value, DoubtfulText) and re.fullmatch(_FOR_ONE_PERIOD, value)
     quantity = Quantity(quantities.read_rate(_real(value, info, may_be_thousands=not is_for_one_period)))
     quantity.text = str(value).strip()
     return quantity

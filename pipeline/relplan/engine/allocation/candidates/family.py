@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
-from operator import add
 from typing import NamedTuple
 
 from relplan.engine.allocation.problem import COST, RELIABILITY, SPARE_COST, TOTAL_COST
@@ -76,10 +75,11 @@ class Family:
 
     def amounts(self, counts: Counts, needs: Needs) -> list[float]:
         """Without what repairs cost."""
-        amounts = list(self.fixed_amounts)
-        for kind, count in zip(self.kinds, counts, strict=True):
-            amounts = list(map(add, amounts, [count * amount for amount in kind.amounts]))
-        prices = [kind.amounts[needs.amounts.index(COST)] for kind in self.kinds]
+        amounts, prices, cost = list(self.fixed_amounts), [], needs.amounts.index(COST)
+        for number, kind in enumerate(self.kinds):
+            prices.append(kind.amounts[cost])
+            for place, amount in enumerate(kind.amounts):
+                amounts[place] += counts[number] * amount
         amounts[needs.amounts.index(SPARE_COST)] = spare_cost(prices, counts, self.spec.needed)
         return amounts
 
@@ -93,6 +93,8 @@ class Pick(NamedTuple):
 
 def spare_cost(prices: list[float], counts: Counts, needed: int) -> float:
     """The cost of the units beyond `needed`. Of mixed units, the cheapest count as the needed ones."""
+    if len(prices) == 1:
+        return prices[0] * max(counts[0] - needed, 0)
     total = 0.0
     for price, count in sorted(zip(prices, counts, strict=True)):
         total += price * max(count - needed, 0)

@@ -153,18 +153,18 @@ class FamilyCandidates(Candidates):
         return measured.worst
 
     def _one_unit(self, counts: Counts) -> Row:
-        spec = replace(self.family.spec_of(counts), copies=1)
+        spec = self.family.spec_of(counts)
+        spec = spec if spec.copies == 1 else replace(spec, copies=1)
         return measure(spec, [(spec, self.family.repair_prices(counts))], self.needs, USUAL).found
 
     def _is_at_the_floor(self) -> bool:
         """Whether it is proved that more spares gain nothing."""
         if not any(self._hazards[-1]):
             return True
+        if self.spares == 0 or self.needs.in_draws or not any(self._floors):
+            return False
         worst = self._hazards[-1][len(self._floors) :]
-        is_reached = all(
-            hazard <= floor * (1 + _NO_GAIN) for hazard, floor in zip(worst, self._floors, strict=True)
-        )
-        return is_reached and self.spares > 0 and not self.needs.in_draws
+        return all(it <= floor * (1 + _NO_GAIN) for it, floor in zip(worst, self._floors, strict=True))
 
     def _has_levelled_off(self) -> bool:
         if len(self._hazards) < 3 or self.spares < 3:
