@@ -1,3 +1,4 @@
+import gc
 import signal
 import sys
 from typing import NamedTuple
@@ -25,6 +26,7 @@ def relplan(tmp_path, monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["relplan", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             main()
+        gc.unfreeze()  # A run keeps what it has read for good, and this process goes on.
         return Ran(ended.value.code, *capsys.readouterr())
 
     return run

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from relplan import api
 from relplan.cli.faults import Status, explained
 from relplan.cli.outputs import OutputError, replace_files
 from relplan.cli.printing import missed_requirements, shown_warnings
+from relplan.cli.start_up import kept_for_good
 from relplan.errors import InputError, Problem
 from relplan.figures.language import ENGLISH, written_in
 from relplan.readers.hints import listed
@@ -39,6 +40,8 @@ class Job:
     inputs: Mapping[str, str] = field(default_factory=dict)
     language: str | None = None
     """As given with --language."""
+    is_alone: bool = False
+    """Whether the process ends with it."""
 
 
 @dataclass(frozen=True)
@@ -156,7 +159,8 @@ def _fault_trees(results: Results, folder: Path) -> tuple[dict[str, str], list[P
 
 
 def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
-    scenario = api.load(job.file, allow_read=job.allow_read, inputs=job.inputs)
+    with kept_for_good() if job.is_alone else nullcontext():
+        scenario = api.load(job.file, allow_read=job.allow_read, inputs=job.inputs)
     chosen_tag(scenario, job.language, job.house_style)
     results = api.run(scenario, revision=job.revision, progress=progress)
     rendering, warnings = Rendering(results, job.house_style, language=job.language), shown_warnings(results)

@@ -57,7 +57,8 @@ def write_reports(
         finished += [failed(job, Status.BAD_INPUT, error.problems) for job in jobs]
         house_style = {}
     else:
-        for done in _carried_out([replace(job, house_style=house_style) for job in jobs], workers):
+        styled = [replace(job, house_style=house_style, is_alone=not is_batch) for job in jobs]
+        for done in _carried_out(styled, workers):
             _print_summary(done)
             finished.append(done)
     if is_batch:

@@ -36,7 +36,7 @@ def kept_for_good() -> Iterator[list[object]]:
     try:
         yield kept
     finally:
-        # A large scenario's run builds as many objects again, and garbage of that size does no harm.
+        # A large scenario's run builds a few times as many objects as its reading, and keeps them.
         gc.set_threshold(max(_YOUNG_OBJECTS, 4 * gc.get_count()[0]))
         gc.freeze()
         gc.enable()

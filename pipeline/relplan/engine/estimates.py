@@ -1,7 +1,7 @@
 """The figures of a block or a system. One that is not exact carries its worst and best case."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -93,6 +93,19 @@ class Duration(Bounded):
     basis: Basis = EXACT
 
 
+@dataclass(slots=True, eq=False)
+class Stackable:
+    """A curve's `evaluate`. `formula` takes times, a row of `numbers` for each curve, and then `form`."""
+
+    formula: Callable[..., Split]
+    numbers: tuple[float, ...]
+    form: tuple[Hashable, ...] = ()
+
+    def __call__(self, times: Floats) -> Split:
+        works, fails = self.formula(times, np.array([self.numbers]), *self.form)
+        return works[0], fails[0]
+
+
 @dataclass(frozen=True)
 class SurvivalCurve(Bounded):
     """Called with an array of times, gives the chances of working and of having failed by each."""
@@ -115,6 +128,8 @@ class SurvivalCurve(Bounded):
         return works.reshape(at.shape), fails.reshape(at.shape)
 
     def at(self, time: float) -> Probability:
+        if self.rate is not None and self.rate < math.inf:
+            return Probability.from_hazard(self.rate * time)
         works, fails = self(time)
         return Probability(float(works), float(fails))
 
@@ -132,9 +147,17 @@ class SurvivalCurve(Bounded):
                 return np.where(times > delay, works, 1.0), np.where(times > delay, fails, 0.0)
 
             jumps = (delay, *(jump + delay for jump in curve.jumps))
-            return SurvivalCurve(evaluate, curve.scale + delay, curve.horizon + delay, curve.basis, jumps)
+            rate = curve.rate or math.inf
+            own = Stackable(exponential_split, (rate, delay)) if rate < math.inf else evaluate
+            return SurvivalCurve(own, curve.scale + delay, curve.horizon + delay, curve.basis, jumps)
 
         return with_bounds(shifted, [self]) if delay and self.scale < math.inf else self
+
+
+def exponential_split(times: Floats, numbers: Floats) -> Split:
+    """Each row of `numbers` has a finite rate, and the time from which it holds."""
+    exponents = -numbers[:, :1] * np.maximum(times - numbers[:, 1:], 0.0)
+    return np.exp(exponents), -np.expm1(exponents)
 
 
 def with_curve_bounds(derive: Callable[[Sequence[SurvivalCurve]], To], curves: Sequence[SurvivalCurve]) -> To:

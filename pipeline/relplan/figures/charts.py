@@ -55,6 +55,11 @@ def chart(
             if not in_use().is_english:
                 _wrap_labels(axes)
         svg = io.StringIO()
+        # savefig would draw it all once more, only to lay it out. SVG has 72 dots an inch.
+        canvas.set_dpi(72)
+        if layout := canvas.get_layout_engine():
+            layout.execute(canvas)
+            canvas.set_layout_engine(None)
         canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return Figure(caption, image(compact(_stable(svg.getvalue())), caption, "chart"), note)
 

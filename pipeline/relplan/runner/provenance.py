@@ -79,8 +79,11 @@ def installed_version(package: str) -> str:
 @cache
 def installed_versions() -> dict[str, str]:
     python, named = f"{sys.version_info.major}.{sys.version_info.minor}", _versions_by_folder_name()
-    libraries = {it: named.get(it.lower().replace("-", "_")) or installed_version(it) for it in _LIBRARIES}
-    return {"relplan": installed_version("relplan"), "python": python, **libraries}
+
+    def version(package: str) -> str:
+        return named.get(package.lower().replace("-", "_")) or installed_version(package)
+
+    return {"relplan": version("relplan"), "python": python, **{it: version(it) for it in _LIBRARIES}}
 
 
 def _versions_by_folder_name() -> dict[str, str | None]:

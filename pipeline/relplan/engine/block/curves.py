@@ -12,14 +12,23 @@ from relplan.engine.block.markov.chains import Chain, mean_time_to_absorption
 from relplan.engine.block.markov.transient import Absorption
 from relplan.engine.block.stacking import CURVES_AT_ONCE, splits_of
 from relplan.engine.distributions import LAST_HAZARD
-from relplan.engine.estimates import Estimate, Split, SurvivalCurve, with_bounds, with_curve_bounds
+from relplan.engine.estimates import (
+    Estimate,
+    Split,
+    Stackable,
+    SurvivalCurve,
+    exponential_split,
+    with_bounds,
+    with_curve_bounds,
+)
 from relplan.engine.probability import Floats, hazard_of
 
 
 def exponential_curve(rate: float, basis: Basis = EXACT) -> SurvivalCurve:
-    def evaluate(times: Floats) -> Split:
-        return from_hazard(rate * times if rate < math.inf else np.full_like(times, math.inf))
+    def at_once(times: Floats) -> Split:
+        return np.zeros_like(times), np.ones_like(times)
 
+    evaluate = Stackable(exponential_split, (rate, 0.0)) if rate < math.inf else at_once
     mean = 1 / rate if rate else math.inf
     return SurvivalCurve(evaluate, mean, LAST_HAZARD * mean, basis, rate=rate)
 

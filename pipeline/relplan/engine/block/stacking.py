@@ -1,28 +1,14 @@
 """Many survival curves at once. Those of one formula cost NumPy one call, and not one each."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from relplan.engine.estimates import Split, SurvivalCurve
+from relplan.engine.estimates import Split, Stackable, SurvivalCurve
 from relplan.engine.probability import Floats
 
 CURVES_AT_ONCE = 256
-
-
-@dataclass(slots=True, eq=False)
-class Stackable:
-    """A curve's `evaluate`. `formula` takes times, a row of `numbers` for each curve, and then `form`."""
-
-    formula: Callable[..., Split]
-    numbers: tuple[float, ...]
-    form: tuple[Hashable, ...] = ()
-
-    def __call__(self, times: Floats) -> Split:
-        works, fails = self.formula(times, np.array([self.numbers]), *self.form)
-        return works[0], fails[0]
 
 
 def splits_of(curves: Sequence[SurvivalCurve], times: Floats) -> Split:

@@ -8,7 +8,7 @@ inequality puts the final hazard above r (g - L) / (g - r), and the start is for
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,10 @@ class ReversibleTimeToOutage:
         return self.curve().scale
 
     def curve(self) -> SurvivalCurve:
+        return self._curve
+
+    @cached_property
+    def _curve(self) -> SurvivalCurve:
         basis = combined(ENCLOSED, self.steady_state.basis)
         found, worst, best = (
             (state.frequency or 0.0) / state.availability.value if state.availability.value else math.inf

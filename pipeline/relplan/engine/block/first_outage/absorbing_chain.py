@@ -13,9 +13,8 @@ from relplan.engine.block.curves import chain_curve
 from relplan.engine.block.markov.chains import Chain, check_states, mean_time_to_absorption
 from relplan.engine.block.markov.mixed_states import MixedRules
 from relplan.engine.block.markov.transient import MAX_DENSE_STATES, Absorption
-from relplan.engine.block.stacking import Stackable
 from relplan.engine.distributions import LAST_HAZARD
-from relplan.engine.estimates import Estimate, Split, SurvivalCurve
+from relplan.engine.estimates import Estimate, Split, Stackable, SurvivalCurve
 from relplan.engine.probability import CERTAIN, Floats, Probability
 from relplan.engine.spec import BlockSpec
 

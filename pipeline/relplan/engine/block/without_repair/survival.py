@@ -15,11 +15,10 @@ from relplan.engine.block import rules
 from relplan.engine.block.curves import chain_curve, curves_in_series, estimates_in_series, exponential_curve
 from relplan.engine.block.integration import mean_of
 from relplan.engine.block.markov.mixed_states import MixedRules
-from relplan.engine.block.stacking import Stackable
 from relplan.engine.block.without_repair import depletion
 from relplan.engine.block.without_repair.ageing import ageing_curve
 from relplan.engine.distributions import LAST_HAZARD, Distribution
-from relplan.engine.estimates import Duration, Estimate, Split, SurvivalCurve, with_bounds
+from relplan.engine.estimates import Duration, Estimate, Split, Stackable, SurvivalCurve, with_bounds
 from relplan.engine.probability import BOUND_TOLERANCE, Floats, Probability, hazard_of
 from relplan.engine.rare_event.on_demand import simulated_first_outage, simulated_survival
 from relplan.engine.spec import BlockSpec, Unit

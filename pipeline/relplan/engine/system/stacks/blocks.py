@@ -16,9 +16,8 @@ from relplan.engine.block import rules
 from relplan.engine.block.counting import split_from_smaller_side
 from relplan.engine.block.first_outage.absorbing_chain import BirthDeathTimeToOutage, up_states
 from relplan.engine.block.first_outage.with_repair import repair_is_idle
-from relplan.engine.block.stacking import Stackable
 from relplan.engine.distributions import Distribution
-from relplan.engine.estimates import Bounded, Duration, Estimate, Split, SteadyState, SurvivalCurve
+from relplan.engine.estimates import Bounded, Duration, Estimate, Split, Stackable, SteadyState, SurvivalCurve
 from relplan.engine.probability import Floats, Probability
 from relplan.engine.spec import BlockSpec, Element, Unit
 from relplan.engine.system.stacks.chains import ChainStack, estimates_of

@@ -8,9 +8,8 @@ from relplan.engine.basis import EXACT, Basis
 from relplan.engine.block.counting import from_hazard
 from relplan.engine.block.markov.chains import mean_times_to_absorption
 from relplan.engine.block.markov.transient import Absorptions
-from relplan.engine.block.stacking import Stackable
 from relplan.engine.distributions import LAST_HAZARD
-from relplan.engine.estimates import Estimate, Split, SurvivalCurve
+from relplan.engine.estimates import Estimate, Split, Stackable, SurvivalCurve
 from relplan.engine.probability import Floats, Probability, hazard_of
 
 
