@@ -18,8 +18,9 @@ import numpy as np
 from scipy import optimize, sparse
 
 import relplan
-from relplan.engine.allocation.problem import RELIABILITY, Problem, System, Table, Work, starts_of
+from relplan.engine.allocation.problem import Problem, System, Table, Work, starts_of
 from relplan.engine.allocation.solver import solve
+from relplan.engine.measure_keys import RELIABILITY
 from relplan.runner.running import _Run
 from relplan.stages.optimize.space import design_space
 

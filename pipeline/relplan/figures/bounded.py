@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
+from relplan.engine.measure_keys import failure_key
 from relplan.figures import formats
 from relplan.figures.sentences import say
 from relplan.measures.result_model import FigureBounds, KindName
@@ -31,7 +32,7 @@ def roughly(text: str, result: HasBounds, key: str) -> str:
 
 def is_loose(result: HasBounds, key: str) -> bool:
     """Whether the figure's bounds show in three digits."""
-    bounds = result.bounds.get(f"un{key}") or result.bounds.get(key)
+    bounds = result.bounds.get(failure_key(key)) or result.bounds.get(key)
     return bounds is not None and bounds.high - bounds.low > 5e-4 * abs(bounds.low)
 
 
@@ -42,7 +43,7 @@ def digits_between(low: float, high: float) -> int:
 
 def digits_of(result: HasBounds, key: str) -> int:
     """As many significant digits as the figure's bounds allow."""
-    bounds = result.bounds.get(f"un{key}") or result.bounds.get(key)
+    bounds = result.bounds.get(failure_key(key)) or result.bounds.get(key)
     return digits_between(bounds.low, bounds.high) if bounds else 3
 
 

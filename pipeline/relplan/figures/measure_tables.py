@@ -6,6 +6,7 @@ from functools import cache
 from typing import TypeVar
 
 from relplan.engine.basis import CUT_SHORT, METHODS_WITH_BOUNDS, is_cut_short
+from relplan.engine.measure_keys import LONG_RUN, SERVED, failure_key, measure_of
 from relplan.figures import formats
 from relplan.figures.alike import grouped
 from relplan.figures.bounded import digits_of, is_loose, marked, span, span_of_kind
@@ -27,6 +28,7 @@ M = TypeVar("M", bound=Measures)
 
 _WITHOUT_REPAIR = ("reliability", "unreliability", "mttf")
 _SHOWN = (
+    *(key for measure in SERVED for key in (LONG_RUN[measure].yearly, measure)),
     "downtime_per_year",
     "maintenance_downtime_per_year",
     "availability",
@@ -69,7 +71,7 @@ def measure_text(measures: Measures, key: str, currency: str | None) -> str:
         text = formats.estimated_money(value, currency, digits)
     else:
         kind = _kind(key)
-        complement = getattr(measures, f"un{key}", None)
+        complement = getattr(measures, failure_key(key), None)
         text = (
             formats.of_kind(value, kind, currency, digits=digits)
             if complement is None
@@ -82,9 +84,9 @@ def _one_sided_text(measures: Measures, key: str, currency: str | None) -> str:
     """Where a simulation met no outage, its one bound is all that is known."""
     if not is_loose(measures, key):
         return ""
-    bounds, rests = measures.bounds[key], measures.bounds.get(f"un{key}")
+    bounds, rests = measures.bounds[key], measures.bounds.get(failure_key(key))
     if rests:
-        is_certain = not getattr(measures, f"un{key}")
+        is_certain = not getattr(measures, failure_key(key))
         return say("measures.at_least", figure=formats.percent(bounds.low, rests.high)) if is_certain else ""
     if getattr(measures, key) == math.inf:
         return say("measures.at_least", figure=formats.of_kind(bounds.low, _kind(key), currency))
@@ -101,7 +103,19 @@ def bounds_text(measures: Measures, key: str, currency: str | None) -> str:
     digits = digits_of(measures, key)
     if key == "total_cost":
         return span(bounds, lambda cost: formats.estimated_money(cost, currency, digits))
-    return span_of_kind(bounds, _kind(key), currency, measures.bounds.get(f"un{key}"), digits)
+    return span_of_kind(bounds, _kind(key), currency, measures.bounds.get(failure_key(key)), digits)
+
+
+def served_keys(measures: SystemMeasures) -> list[str]:
+    """The yearly figures of what the design serves, the priced one first."""
+    return [LONG_RUN[it].yearly for it in SERVED if getattr(measures, it) is not None]
+
+
+def served_text(measures: SystemMeasures) -> str:
+    if not (keys := served_keys(measures)):
+        return ""
+    first, second = (measure_text(measures, key, None) for key in keys)
+    return say(f"measures.served.{keys[0]}", first=first, second=second)
 
 
 def key_figures(measures: SystemMeasures, currency: str | None) -> list[KeyFigure]:
@@ -112,6 +126,8 @@ def key_figures(measures: SystemMeasures, currency: str | None) -> list[KeyFigur
         wanted = ["reliability", "unreliability", "mttf", "cost"]
         if measures.reliability is None and measures.mttf is None:
             wanted = ["reliability_with_repair", "mean_time_to_first_failure", "cost"]
+    if served := served_keys(measures):
+        wanted = [*served, *(it for it in SERVED if LONG_RUN[it].yearly == served[0]), "cost"]
     known = [key for key in wanted if getattr(measures, key) is not None and (key != "cost" or measures.cost)]
     return [
         KeyFigure(
@@ -168,7 +184,7 @@ def measure_remarks(measures: SystemMeasures, is_said: Callable[[str], bool]) ->
 
     def by_text(texts: Mapping[str, str]) -> list[tuple[str, str]]:
         unsaid = (key for key in _SHOWN if key in texts and not is_said(texts[key]))
-        alike = grouped((say(f"measures.in_remark.{key}"), texts[key]) for key in unsaid)
+        alike = grouped((_in_remark(key), texts[key]) for key in unsaid)
         return [(listed(names, most=len(_SHOWN)), text) for names, text in alike]
 
     notes, missing = by_text(measures.notes), by_text(measures.missing)
@@ -178,12 +194,16 @@ def measure_remarks(measures: SystemMeasures, is_said: Callable[[str], bool]) ->
     ]
 
 
+def _in_remark(key: str) -> str:
+    return label(key).lower() if measure_of(key) in SERVED else say(f"measures.in_remark.{key}")
+
+
 def headline_cautions(measures: SystemMeasures, design: Design, key: str | None) -> list[str]:
     """For the figure `key`, which leads the summary."""
     cautions = [measures.notes[key]] if key in measures.notes else []
     if cautions == [translated(CUT_SHORT.note)] and not is_loose(measures, key or ""):
         cautions = []
-    if key != "availability" and "availability" in measures.missing and states_repair(design):
+    if key not in LONG_RUN and "availability" in measures.missing and states_repair(design):
         cautions.append(say("measures.repair_is_ignored", reason=measures.missing["availability"]))
     return cautions + busy_team_cautions(measures)
 

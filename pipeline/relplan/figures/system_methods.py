@@ -11,6 +11,7 @@ from relplan.measures.system import SystemMeasures
 from relplan.scenario.block import Block
 from relplan.scenario.design import Design
 from relplan.scenario.networks.network import networks_in
+from relplan.scenario.serving.stated import StatedDemand
 
 _LATEX = {
     "series": r"P = \prod_i P_i",
@@ -78,7 +79,11 @@ def system_assumptions(design: Design, measures: SystemMeasures) -> list[str]:
     has_outages = measures.failure_frequency is not None
     said = [
         len(blocks) > 1 and independence_assumption(design),
-        networks_in(design.structure) and say("modelling.connectivity_alone"),
+        networks_in(design.structure)
+        and not isinstance(design.serves, StatedDemand)
+        and say("modelling.connectivity_alone"),
+        design.serves and say(f"modelling.served.{design.priced_measure}"),
+        design.serves and measures.total_cost is not None and say("modelling.served.priced"),
         any(part.mtbf or part.mean_down_time or part.failure_rate is not None for part in parts)
         and say("modelling.constant_rate"),
         measures.availability is not None and say("modelling.long_run_means"),

@@ -2,12 +2,9 @@
 
 from relplan.engine.structure import Structure, is_coherent
 from relplan.measures.caller import Caller
+from relplan.scenario.cautions import failure_can_help
 
 
 def require_coherent(structure: Structure, method: str, context: Caller, *keys: str | int) -> None:
     if not is_coherent(structure):
-        raise context.refuse(
-            f"The fault tree has not or xor, so a failure can help, and {method} assumes that none does. "
-            "Use evaluate, compare, sweep, uncertainty or simulate for it.",
-            *keys,
-        )
+        raise context.refuse(failure_can_help(method), *keys)

@@ -13,9 +13,10 @@ from relplan.measures.result_model import (
     if_any,
     if_known,
 )
+from relplan.measures.serving.keys import ServedChances
 
 
-class Figures(Record):
+class Figures(ServedChances):
     """A design's figures. Those that the problem does not name are left out."""
 
     cost: Cost

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from operator import mul
 from typing import NamedTuple
 
 from relplan.engine.basis import Basis, Bounds, Missing, combined
 from relplan.engine.block import SteadyState
-from relplan.engine.estimates import Figure
+from relplan.engine.estimates import Figure, with_bounds
 from relplan.engine.probability import Probability
 from relplan.engine.system.lacking import Lacking
 from relplan.engine.system.model import SystemModel
 from relplan.measures.result_model import Cost, Record
+from relplan.measures.serving.served import served
 from relplan.readers.quantities import HOURS_PER_YEAR
 from relplan.scenario.block import BlockSettings
 from relplan.scenario.design import Design
@@ -32,7 +32,7 @@ class CostBreakdown(Record):
     repairs: Cost
     """Completed repairs."""
     downtime: Cost
-    """The loss while the system is down."""
+    """The loss while the system is down, or from what it fails to serve."""
     planned_work: Cost = 0.0
     """Proof tests, maintenance and overhauls."""
 
@@ -82,18 +82,30 @@ class LifeCycle(NamedTuple):
 
 def life_cycle_cost(design: Design, model: SystemModel) -> LifeCycle | Missing:
     """At present value, in its parts."""
-    economics = design.economics
-    if economics is None:
+    if design.economics is None:
         return Missing("It needs economics, with a horizon.")
+    return _costs_under(design.economics, design, model)
+
+
+def _priced_state(design: Design, model: SystemModel) -> SteadyState | Missing:
+    """With `serves`, its availability is the share that is served."""
+    if design.serves is None:
+        return model.steady_state
+    found = served(design, model)[design.priced_measure]
+    return with_bounds(lambda own: SteadyState(own[0].probability, None, (), found.basis), [found])
+
+
+def _costs_under(economics: Economics, design: Design, model: SystemModel) -> LifeCycle | Missing:
     repaired: list[tuple[list[float], float, SteadyState]] = []
-    for index, (block, state) in enumerate(zip(design.blocks.values(), model.steady_states, strict=False)):
+    for index, block in enumerate(design.blocks.values()):
         prices = [float(component.repair_cost or 0) for _, component, _ in block.parts(design.components)]
         overhaul = float(block.overhaul.cost) if block.overhaul else 0.0
         if any(prices) or overhaul:
-            if isinstance(state, Missing):
+            if isinstance(state := model.steady_states[index], Missing):
                 return Lacking(state.reason, (index,))
             repaired.append((prices, overhaul, state))
-    system = model.steady_state if economics.downtime_cost else SteadyState(Probability(1.0, 0.0), None, ())
+    never_down = SteadyState(Probability(1.0, 0.0), None, ())
+    system = _priced_state(design, model) if economics.downtime_cost else never_down
     if isinstance(system, Missing):
         return system
     worth, blocks = present_hours(economics), design.blocks.values()
@@ -135,7 +147,7 @@ def running_cost(design: Design, model: SystemModel) -> Figure | Missing:
     hour = (design.economics or Economics.model_construct(horizon=1.0)).model_copy(
         update={"horizon": 1.0, "discount_rate": 0.0}
     )
-    found = life_cycle_cost(replace(design, economics=hour), model)
+    found = _costs_under(hour, design, model)
     if isinstance(found, Missing):
         return found
     value, *ends = (it.running for it in (found.parts, *(found.ends or ())))

@@ -10,6 +10,7 @@ from pydantic import Field
 from relplan.engine.basis import Bounds, Missing
 from relplan.engine.block import Duration, Estimate, SteadyState
 from relplan.engine.estimates import Figure, failure_chance, in_hours
+from relplan.engine.measure_keys import SERVED, measure_of
 from relplan.engine.system import importance
 from relplan.engine.system.efforts import Measure
 from relplan.engine.system.elements import NO_FREQUENCY
@@ -32,6 +33,8 @@ from relplan.measures.result_model import (
     if_known,
     with_bases,
 )
+from relplan.measures.serving.keys import ServedMeasures
+from relplan.measures.serving.served import served, served_figures
 from relplan.readers.hints import listed, quoted
 from relplan.readers.quantities import HOURS_PER_YEAR
 from relplan.scenario.cautions import not_stated
@@ -80,7 +83,7 @@ class Measures(Result):
     """Mean time to the first outage, from new, with repair."""
 
 
-class SystemMeasures(Measures):
+class SystemMeasures(ServedMeasures, Measures):
     """The measures of a whole system."""
 
     total_cost: Cost | None = None
@@ -138,6 +141,7 @@ def measure_system(design: Design, model: SystemModel, context: Caller) -> dict[
             model.reliability_with_repair,
             model.mean_time_to_first_failure,
         )
+        figures |= served_figures(served(design, model))
         life_cycle = life_cycle_cost(design, model)
     figures |= {key: model.lacks_frequency() for key in _CYCLE_KEYS if figures[key] is NO_FREQUENCY}
     figures["cost"] = Figure(float(design.cost))
@@ -168,7 +172,7 @@ def measure_system(design: Design, model: SystemModel, context: Caller) -> dict[
 
 def figure_of(key: str, design: Design, model: SystemModel, context: Caller) -> Figure | Missing:
     """One of the system's measures alone, or spare_cost, by its result key."""
-    measure = key.removeprefix("un")
+    measure = measure_of(key)
     with naming_blocks(design, context):
         if key in ("cost", "spare_cost"):
             return Figure(float(getattr(design, key)))
@@ -181,6 +185,8 @@ def figure_of(key: str, design: Design, model: SystemModel, context: Caller) -> 
                 if isinstance(cost, Missing)
                 else Figure(cost.parts.total, cost.basis, cost.bounds("total"))
             )
+        elif measure in SERVED:
+            found = served_figures(served(design, model))[key]
         elif measure in ("reliability", "reliability_with_repair"):
             found = chance_figures(measure, getattr(model, measure))[key]
         else:
@@ -207,11 +213,11 @@ def reliability_figures(
 
 @contextmanager
 def naming_blocks(design: Design, context: Caller) -> Iterator[None]:
-    """Points a refusal at the block that is too large."""
+    """Points a refusal at the block that a method cannot take."""
     try:
         yield
     except BlockLimitError as error:
-        raise context.refuse_block(list(design.blocks)[error.block], str(error)) from None
+        raise context.refuse_block(list(design.blocks)[error.block], str(error), error.key) from None
 
 
 def states_repair(design: Design) -> bool:

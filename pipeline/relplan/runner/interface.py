@@ -17,6 +17,8 @@ from relplan.runner.built_in import DEFAULT_STAGE
 from relplan.scenario.base import Options
 from relplan.scenario.design import Design
 from relplan.scenario.loading import System
+from relplan.scenario.serving.settings import DemandSettings, ServiceSettings
+from relplan.scenario.serving.stated import StatedDemand, StatedServices
 from relplan.scenario.structure import Group
 
 if TYPE_CHECKING:
@@ -119,6 +121,29 @@ class Context:
 
         return read_amounts(self._reading, file, column, self._locator.below(*keys))
 
+    def read_demand(self, settings: DemandSettings) -> StatedDemand:
+        """The one that the options give, or else that under `serves`."""
+        if settings.demand is not None:
+            from relplan.scenario.serving.demand import read_demand
+
+            return read_demand(settings, self._reading, self._locator)
+        if not isinstance(self.design.serves, StatedDemand):
+            raise self.refuse('Give a demand, as in "demand: 900", here or under serves.')
+        return self.design.serves
+
+    def find_services(self, settings: ServiceSettings) -> tuple[Design, StatedServices]:
+        """Those that the options name, or else those under `serves`, with a design that has their blocks."""
+        from relplan.scenario.serving.services import find_services, own_systems
+
+        design, structures = self.design, list[Structure]()
+        if not settings.names_services:
+            if not isinstance(design.serves, StatedServices):
+                raise self.refuse("Give from and to, as in {from: Core, to: all}, or services.")
+            return design, design.serves
+        if further := own_systems(settings, self._locator):
+            design, structures = self._with_further(further)
+        return design, find_services(settings, design.structure, structures, self._locator)
+
     def read_lives(
         self,
         file: str,
@@ -154,7 +179,11 @@ class Context:
         self, parts: Mapping[tuple[str | int, ...], "str | Group"]
     ) -> tuple[Design, list[Structure]]:
         """These structures, each under its keys, over a design that has all their blocks too."""
-        further = [(part, self._locator.below(*keys)) for keys, part in parts.items()]
+        return self._with_further([(part, self._locator.below(*keys)) for keys, part in parts.items()])
+
+    def _with_further(
+        self, further: Sequence[tuple["str | Group", Locator]]
+    ) -> tuple[Design, list[Structure]]:
         from relplan.scenario.changes.applying import changed
 
         found = changed(self.design, {}, self._locator, self._reading, "With these structures", further)

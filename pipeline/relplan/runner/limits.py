@@ -5,8 +5,10 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
+from relplan.engine.measure_keys import FAILURES, YEARLY, failure_key
 from relplan.engine.probability import Probability
 from relplan.measures.caller import Caller
+from relplan.measures.serving.served import not_served
 from relplan.measures.system import caution_unstated, caution_without_repair
 from relplan.readers.hints import did_you_mean, quoted
 from relplan.readers.located import format_key
@@ -34,7 +36,7 @@ class Budget(Options, Generic[T]):
 def _no_minimum(value: Any) -> Any:
     if isinstance(value, dict) and "min" in map(format_key, value):
         raise ValueError(
-            "Only reliability, reliability_with_repair and availability take min. "
+            "Only a reliability or an availability takes min. "
             "Any other name here is a resource, and takes max."
         )
     return value
@@ -56,35 +58,61 @@ class Limits(Options):
     """The chance of no outage during the mission, while failed units are repaired."""
     reliability: Target | None = None
     """The chance of lasting the mission without repair."""
+    production_availability: Target | None = None
+    """With a demand under serves: the share of it that is met."""
+    lost_production_per_year: Budget[YearlyTime] | None = None
+    """The same from the failure side, in hours of the mean demand."""
+    demand_availability: Target | None = None
+    """The share of time in which all of that demand is met."""
+    shortfall_probability: Budget[Chance] | None = None
+    """The same from the failure side."""
+    shortfall_time_per_year: Budget[YearlyTime] | None = None
+    """That share of a mean year."""
+    mean_availability: Target | None = None
+    """With services under serves: their weighted mean."""
+    mean_downtime_per_year: Budget[YearlyTime] | None = None
+    """The same as a downtime."""
+    min_availability: Target | None = None
+    """That of every one of those services."""
+    max_downtime_per_year: Budget[YearlyTime] | None = None
+    """The same as a downtime."""
     cost: Budget[Money] | None = None
     """The purchase price of the whole design."""
     spare_cost: Budget[Money] | None = None
     """The price of the units beyond those needed."""
 
     def faults(self) -> Iterator[Fault]:
-        if self.availability and self.unavailability:
-            yield "unavailability", "Give only one of availability and unavailability."
+        for key in FAILURES:
+            if key in Limits.model_fields and getattr(self, key) and getattr(self, FAILURES[key]):
+                yield key, f"Give only one of {FAILURES[key]} and {key}."
 
     def stated(self) -> Iterator[tuple[str, str, Any]]:
-        """Each as written, its key and its bound. An unavailability stands as an availability."""
+        """Each as written, its key and its bound. A failure probability stands as its measure."""
         for key, bound in self:
-            if bound is not None and key == "unavailability":
+            if bound is not None and key in FAILURES and key in Limits.model_fields:
                 least = Probability(bound.max.complement, bound.max.value)
-                yield key, "availability", Target.model_construct(min=least)
+                yield key, FAILURES[key], Target.model_construct(min=least)
             elif bound is not None:
                 yield key, key, bound
+
+
+def require_served(key: str, context: Caller, *keys: str | int) -> None:
+    """Refuses a goal or a limit on a demand or on services that the design does not have."""
+    if reason := not_served(key, context.design):
+        raise context.refuse(f"{key} cannot be computed. {reason}", *keys)
 
 
 def failure_limits(limits: Limits, context: Caller, option: str) -> dict[str, float]:
     """The most that each figure may be, by its result key. A probability is taken on its failure side."""
     design, found = context.design, {}
-    for _, key, bound in limits.stated():
+    for written, key, bound in limits.stated():
+        require_served(written, context, option, written)
         if isinstance(bound, Target):
             if key == "reliability":
                 caution_without_repair(context, option, key)
-            found[f"un{key}"] = bound.min.complement
+            found[failure_key(key)] = bound.min.complement
         elif key in Limits.model_fields:
-            if key != "downtime_per_year":
+            if key not in YEARLY:
                 caution_unstated(context, design, "cost", option, key)
             found[key] = float(bound.max)
         else:

@@ -28,6 +28,8 @@ _MORE_IS_BETTER = {
     "mean_up_time",
     "min_availability",
     "mean_availability",
+    "production_availability",
+    "demand_availability",
     "chance_met",
 }
 _LESS_IS_BETTER = {
@@ -36,6 +38,9 @@ _LESS_IS_BETTER = {
     "downtime_per_year",
     "max_downtime_per_year",
     "mean_downtime_per_year",
+    "lost_production_per_year",
+    "shortfall_time_per_year",
+    "shortfall_probability",
     "failure_frequency",
     "sla_breach_probability",
     "cost",

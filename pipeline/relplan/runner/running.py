@@ -19,6 +19,7 @@ from relplan.readers.hints import quoted
 from relplan.readers.located import find_key
 from relplan.runner.analyses import Analysis, Scenario, design_source
 from relplan.runner.interface import Context, Effects, Outcome, Text
+from relplan.runner.limits import require_served
 from relplan.runner.outcomes import Results
 from relplan.runner.provenance import provenance_of
 from relplan.runner.registry import is_built_in, plugin_error
@@ -219,6 +220,8 @@ class _Run:
             if effects.design is None:
                 self.verdicts.append(unjudged(analysis.id, key, bounds, "The analysis gave no design."))
                 continue
+            if isinstance(result, SystemMeasures) and key.find(result).value is None:
+                require_served(key.path[0], context, *requirement.locator.path[-2:])
             try:
                 self.verdicts.append(verdict_on(analysis.id, key, bounds, result))
             except ValueError as error:

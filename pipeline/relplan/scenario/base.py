@@ -78,7 +78,7 @@ class Options(BaseModel):
     def _known_keys(
         cls, data: dict[str, Any], context: object
     ) -> tuple[dict[str, Any], list[InitErrorDetails]]:
-        keys, known, errors = _keys_of(cls), {}, []
+        keys, known, errors = keys_of(cls), {}, []
         for written, value in data.items():
             key = written if written in keys else format_key(written)
             if key in known:
@@ -105,7 +105,7 @@ def name_or_settings(value: "str | Options", info: SerializationInfo) -> Any:
 
 
 @cache
-def _keys_of(model: type[BaseModel]) -> dict[str, None]:
+def keys_of(model: type[BaseModel]) -> dict[str, None]:
     return dict.fromkeys(field.alias or name for name, field in model.model_fields.items())
 
 
@@ -113,7 +113,7 @@ def _keys_of(model: type[BaseModel]) -> dict[str, None]:
 def _are_as_listed(model: type[Options], written: tuple[str, ...]) -> bool:
     """Whether the keys are spelt as in the model and may stand together. Most blocks have the same few."""
     given = set(written)
-    return given <= _keys_of(model).keys() and all(len(given.intersection(it)) < 2 for it in model.exclusive)
+    return given <= keys_of(model).keys() and all(len(given.intersection(it)) < 2 for it in model.exclusive)
 
 
 def _error(kind: Any, key: str, message: str) -> InitErrorDetails:

@@ -130,3 +130,10 @@ def block_cautions(
         yield "replacement_time", "replacement_time has no effect at coverage 1."
     if block.switchover and block.takeover_coverage == 0:
         yield "switchover", "switchover has no effect: no takeover is automatic. Give a coverage."
+
+
+def failure_can_help(method: str) -> str:
+    return (
+        f"The fault tree has not or xor, so a failure can help, and {method} assumes that none does. "
+        "Use evaluate, compare, sweep, uncertainty or simulate for it."
+    )

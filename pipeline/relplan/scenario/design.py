@@ -1,12 +1,13 @@
 """A system as the analyses see it: its blocks, how they combine, and what they cost."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property, reduce
 from typing import Any, TypeVar
 
+from relplan.engine.measure_keys import AVAILABILITY
 from relplan.engine.spec import BlockSpec, Shelf
 from relplan.engine.spec import Team as TeamSpec
 from relplan.engine.structure.folding import reserved_groups
@@ -17,6 +18,7 @@ from relplan.scenario.block import Block, BlockSettings
 from relplan.scenario.component import Component
 from relplan.scenario.logistics import Store, Team, law_of
 from relplan.scenario.model import Economics
+from relplan.scenario.serving.stated import StatedDemand, StatedServices
 from relplan.scenario.state_models.transition import numbered
 
 T = TypeVar("T")
@@ -65,6 +67,18 @@ class Design:
     """The `Source` that it was built from, before any analysis changed it."""
     teams: Mapping[str, Team] = field(default_factory=dict)
     stores: Mapping[str, Store] = field(default_factory=dict)
+    serves: StatedDemand | StatedServices | None = None
+    """The demand or the services by which it is judged."""
+
+    @property
+    def priced_measure(self) -> str:
+        """The long-run measure whose failure side costs downtime_cost."""
+        return self.serves.measures[0] if self.serves else AVAILABILITY
+
+    @cached_property
+    def _served(self) -> dict[Hashable, Any]:
+        """What has been measured of `serves`, by the effort. Several analyses ask for it."""
+        return {}
 
     @cached_property
     def specs(self) -> tuple[BlockSpec, ...]:

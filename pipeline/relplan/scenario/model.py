@@ -21,6 +21,7 @@ from relplan.scenario.component import Component
 from relplan.scenario.fields import Columns, Listed, Name, Named, Text, Value, read_name
 from relplan.scenario.logistics import Store, Team
 from relplan.scenario.ranges import InputRange, MoneyFlow, PositiveTime, Share
+from relplan.scenario.serving.settings import Serves
 from relplan.scenario.structure import Part, Subsystem
 
 FORMAT = 1
@@ -59,7 +60,7 @@ class Economics(Options):
     discount_rate: Share = 0.0
     """The yearly discount rate."""
     downtime_cost: MoneyFlow | None = None
-    """The loss while the system is down."""
+    """The loss while the system is down. With serves: while it serves nothing, and a share for a share."""
     crew_cost: MoneyFlow | None = None
     """The cost of one crew. Only crews that a block or a team states are paid for."""
 
@@ -145,5 +146,7 @@ class ScenarioSettings(Catalogue):
     """Groups of units and instances of subsystems, by name. One named east/power changes a block of east."""
     system: Part | None = None
     """How the blocks combine. Without it, all are in series."""
+    serves: Serves | None = None
+    """A demand or services. Without it, the system is either up or down."""
     analyses: Named[Any] = Field(default_factory=dict)
     """What to work out, in order, each under an id of your choice. Without it, evaluate runs."""

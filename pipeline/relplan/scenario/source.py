@@ -22,7 +22,7 @@ from relplan.scenario.structure import Group
 from relplan.scenario.uncertain_values import parts_in
 
 BY_NAME = ("components", "subsystems", "blocks", "teams", "stores")
-WHOLE = ("system", "economics", "mission_time")
+WHOLE = ("system", "serves", "economics", "mission_time")
 CHANGE_KEYS = ("parameters", *BY_NAME, *WHOLE)
 
 
@@ -118,9 +118,20 @@ def build(
     """The networks that `known` has read are not read again. Faults are recorded, or raised as InputError."""
     uses, warnings = len(reading.parameter_uses), len(reading.warnings)
     graphs = dict(known.graphs) if known else {}
-    assembly = Assembly(settings, places.top, reading, graphs, further)
+    place, served = places.top.below("serves"), list[tuple[str | Group, Locator]]()
+    if settings.serves:
+        from relplan.scenario.serving.services import own_systems
+
+        served = own_systems(settings.serves, place)
+    assembly = Assembly(settings, places.top, reading, graphs, [*served, *further])
     places = replace(places, made_blocks=assembly.places)
     check_design(assembly.design, places, reading, spares_may_vary)
+    design = assembly.design
+    if settings.serves and not reading.problems:
+        from relplan.scenario.serving.finding import find_served
+
+        structures = assembly.further[: len(served)]
+        design = replace(design, serves=find_served(settings.serves, design, structures, reading, place))
     names = (
         scope.full_name(name) for scope in assembly.scopes for name in (*scope.members, *scope.instances)
     )
@@ -128,7 +139,7 @@ def build(
         data,
         settings,
         reading.parameters,
-        assembly.design,
+        design,
         frozenset(names),
         frozenset(assembly.places),
         {scope.name: scope.subsystem for scope in assembly.scopes[1:]},
@@ -136,6 +147,6 @@ def build(
         {**(known.uses_in_files if known else {}), **dict(reading.parameter_uses[uses:])},
         spares_may_vary,
         frozenset(it.message for it in reading.warnings[warnings:]),
-        assembly.further,
+        assembly.further[len(served) :],
     )
     return source, places

@@ -14,6 +14,8 @@ from relplan.scenario.fault_trees.writing import written_fault_tree
 from relplan.scenario.model import FORMAT, ScenarioSettings
 from relplan.scenario.networks.network import NamedNetwork
 from relplan.scenario.ranges import Uncertainty, uncertainty_of
+from relplan.scenario.serving.settings import LoadCurve
+from relplan.scenario.serving.stated import StatedDemand
 from relplan.scenario.state_models.transition import origin_of
 
 _KEPT = {
@@ -79,6 +81,7 @@ def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Map
         "system": written_structure(design.structure, list(design.blocks), has_capacity)
         if design.structure != Series(tuple(range(len(blocks)))) or settings.system is not None
         else None,
+        "serves": _written_serves(design, settings),
         "analyses": analyses,
     }
     content["parameters"] = dict(parameters.values())
@@ -90,6 +93,32 @@ def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Map
         default_flow_style=None,
         width=110,
     )
+
+
+def _written_serves(design: Design, settings: ScenarioSettings) -> dict[str, Any] | None:
+    """A demand that is too long to be read back as a list stays a table."""
+    serves, written = design.serves, (design._source.settings if design._source else settings).serves
+    if serves is None or written is None:
+        return None
+    content, names = written.as_written(), list(design.blocks)
+    if isinstance(serves, StatedDemand):
+        if isinstance(written.demand, LoadCurve) and len(serves.amounts) <= limits.BLOCKS:
+            # A point with three digits after it could be read as a mark of thousands.
+            content["demand"] = [str(int(it)) if it.is_integer() else f"{it:.16e}" for it in serves.amounts]
+        return content | ({"unit": serves.unit} if serves.unit else {})
+    for name in (name for name, it in written.services.items() if it.system is not None):
+        content["services"][name] = {"system": _unnamed(written_structure(serves.structures[name], names))}
+    weights = {
+        name: f"{it:.16e}" if it % 1 else str(int(it)) for name, it in serves.weights.items() if it != 1
+    }
+    return content | ({"weights": weights} if weights else {})
+
+
+def _unnamed(part: Any) -> Any:
+    """The system has the names of its groups already."""
+    if isinstance(part, dict):
+        return {key: _unnamed(it) for key, it in part.items() if key != "name" or "time_reserve" not in part}
+    return list(map(_unnamed, part)) if isinstance(part, list) else part
 
 
 def _written_block(block: Block, dump: Mapping[str, Any]) -> dict[str, Any]:

@@ -29,6 +29,8 @@ from relplan.figures.measure_tables import (
     measure_text,
     measures_table,
     repair_is_the_question,
+    served_keys,
+    served_text,
     with_repair_only,
 )
 from relplan.figures.ranking import ranking_chart, remaining_risk, unprotected
@@ -109,6 +111,8 @@ __all__ = [
     "rows_to_show",
     "say",
     "scope_cautions",
+    "served_keys",
+    "served_text",
     "service_map",
     "settings_text",
     "shortened",

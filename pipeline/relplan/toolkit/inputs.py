@@ -4,7 +4,7 @@ from relplan.readers.hints import closest, did_you_mean, listed, quoted
 from relplan.readers.located import format_key
 from relplan.readers.quantities import HOURS_PER_YEAR
 from relplan.runner.bounds import Range
-from relplan.runner.limits import Budget, Limits, Target, failure_limits
+from relplan.runner.limits import Budget, Limits, Target, failure_limits, require_served
 from relplan.scenario.base import Fault
 from relplan.scenario.block import Block, BlockOptions, BlockSettings, SpareRange
 from relplan.scenario.cautions import not_stated
@@ -34,6 +34,8 @@ from relplan.scenario.networks.network import NamedNetwork, networks_in, with_te
 from relplan.scenario.parameters import ValueKind
 from relplan.scenario.ranges import with_fitted_law, with_observed_rate
 from relplan.scenario.sampling import Sampling
+from relplan.scenario.serving.settings import DemandSettings, ServiceSettings
+from relplan.scenario.serving.stated import StatedDemand, StatedServices
 from relplan.scenario.source import Change
 from relplan.scenario.structure import OpenPart, Terminals
 
@@ -49,6 +51,7 @@ __all__ = [
     "Component",
     "ComponentName",
     "Count",
+    "DemandSettings",
     "Fault",
     "Flag",
     "Instance",
@@ -66,7 +69,10 @@ __all__ = [
     "PositiveTime",
     "Range",
     "Sampling",
+    "ServiceSettings",
     "SpareRange",
+    "StatedDemand",
+    "StatedServices",
     "Store",
     "Target",
     "Terminals",
@@ -85,6 +91,7 @@ __all__ = [
     "not_stated",
     "planned_work_faults",
     "quoted",
+    "require_served",
     "supply_line",
     "unknown_logistics",
     "with_fitted_law",

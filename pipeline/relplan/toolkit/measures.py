@@ -1,5 +1,6 @@
 """For results: their parts and kinds of figure, and the measures of a design with their bounds."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from relplan.measures.coherence import require_coherent
@@ -35,6 +36,7 @@ from relplan.measures.result_model import (
     rounded,
     with_bases,
 )
+from relplan.measures.serving.served import served, served_figures
 from relplan.measures.studied_block import described, studied_block
 from relplan.measures.system import (
     Measures,
@@ -53,16 +55,24 @@ from relplan.measures.system import (
 )
 
 if TYPE_CHECKING:
+    from relplan.measures.serving.demand import demand_measures
+    from relplan.measures.serving.elements import Elements, capacities_of
+    from relplan.measures.serving.services import measure_services, service_measures, service_structures
     from relplan.measures.uncertain.sample import Sample
 else:
+    _WHEN_USED = {
+        "Elements": "serving.elements",
+        "Sample": "uncertain.sample",
+        "capacities_of": "serving.elements",
+        "demand_measures": "serving.demand",
+        **dict.fromkeys(("measure_services", "service_measures", "service_structures"), "serving.services"),
+    }
 
     def __getattr__(name: str) -> Any:
-        """Only a stage that draws samples waits for the engine that does."""
-        if name != "Sample":
+        """Only a stage that uses one of these waits for its engine."""
+        if name not in _WHEN_USED:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from relplan.measures.uncertain.sample import Sample
-
-        return Sample
+        return getattr(import_module(f"relplan.measures.{_WHEN_USED[name]}"), name)
 
 
 __all__ = [
@@ -71,6 +81,7 @@ __all__ = [
     "Cost",
     "CostBreakdown",
     "CostPerHour",
+    "Elements",
     "FigureBounds",
     "Figures",
     "ForReport",
@@ -89,17 +100,20 @@ __all__ = [
     "TeamLoad",
     "bounds_by_key",
     "calendar_flow",
+    "capacities_of",
     "caution_unstated",
     "caution_without_repair",
     "chance_figures",
     "crew_flow",
     "csv_text",
+    "demand_measures",
     "described",
     "figure_of",
     "if_any",
     "if_known",
     "life_cycle_cost",
     "logistics_loads",
+    "measure_services",
     "measure_system",
     "member_names",
     "naming_blocks",
@@ -111,6 +125,10 @@ __all__ = [
     "require_coherent",
     "rounded",
     "running_cost",
+    "served",
+    "served_figures",
+    "service_measures",
+    "service_structures",
     "states_repair",
     "steady_figures",
     "studied_block",

@@ -7,14 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    MEASURES,
-    RELIABILITY,
-    Problem,
-    Table,
-    starts_of,
-)
+from relplan.engine.allocation.problem import Problem, Table, starts_of
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, RELIABILITY
 from tests.engine.structure.examples import Enumeration
 
 GOALS = ("reliability", "cost", "weight", "total_cost")

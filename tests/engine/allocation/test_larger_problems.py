@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from relplan.engine.allocation.problem import RELIABILITY, Problem, System, Table, Work
+from relplan.engine.allocation.problem import Problem, System, Table, Work
 from relplan.engine.allocation.solver import solve
+from relplan.engine.measure_keys import RELIABILITY
 from relplan.engine.structure import Parallel, Series, compile_structure
 from tests.benchmarks.allocation import generated, highs
 from tests.engine.structure.examples import grid_pairs, network_of

@@ -7,6 +7,7 @@ from typing import Any
 
 from relplan.audit.comparison import differences
 from relplan.audit.diff.snapshots import Snapshot
+from relplan.engine.measure_keys import failure_key
 from relplan.figures import formats
 from relplan.figures.vocabulary import label
 from relplan.measures.dotted_keys import result_key
@@ -79,7 +80,7 @@ class _Side:
         owner, _, last = key.rpartition(".")
         inner = _matching(self.result, [*owner.split(".", 1), "bounds"]) if owner else {}
         known, key = (*inner.values(), last) if inner else (self.result.get("bounds"), key)
-        found = known.get(f"un{key}", known.get(key)) if isinstance(known, dict) else None
+        found = known.get(failure_key(key), known.get(key)) if isinstance(known, dict) else None
         try:
             return (float(found["low"]), float(found["high"])) if found else None
         except (KeyError, TypeError, ValueError):

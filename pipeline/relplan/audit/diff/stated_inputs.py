@@ -23,7 +23,9 @@ def settings_of(scenario: Scenario) -> Settings:
     settings, design = scenario._system.settings, scenario.design
     source: Source = design._source
     content: Settings = {
-        **settings.model_dump(mode="json", exclude={*_BY_NAME, "system", "relplan"}, exclude_unset=True),
+        **settings.model_dump(
+            mode="json", exclude={*_BY_NAME, "system", "serves", "relplan"}, exclude_unset=True
+        ),
         "parameters": settings.parameters,
         "components": {name: component.as_written() for name, component in design.components.items()},
         "subsystems": _subsystems(source),
@@ -31,6 +33,7 @@ def settings_of(scenario: Scenario) -> Settings:
         "stores": {name: store.as_written() for name, store in design.stores.items()},
         "blocks": _blocks(design),
         "system": None if settings.system is None else _system(design),
+        "serves": settings.serves and settings.serves.as_written(),
         "analyses": {
             name: {
                 "stage": analysis.stage.name,

@@ -10,10 +10,11 @@ from relplan.engine.allocation.candidates.catalogue import Catalogue
 from relplan.engine.allocation.marginal import hull_path
 from relplan.engine.allocation.merging import Merger
 from relplan.engine.allocation.optimum import optimise
-from relplan.engine.allocation.problem import COST, MEASURES, Bools, Ints, Problem, System, Work, tied_with
+from relplan.engine.allocation.problem import COST, Bools, Ints, Problem, System, Work, tied_with
 from relplan.engine.allocation.proving import BOUNDED_TIE
 from relplan.engine.allocation.search import Point, bounded_point
 from relplan.engine.allocation.solver import solve
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import BOUND_TOLERANCE, Floats, Probability
 
 MAX_POINTS = 500

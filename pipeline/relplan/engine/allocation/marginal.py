@@ -7,17 +7,8 @@ import numpy as np
 
 from relplan.engine.allocation.candidates.catalogue import Catalogue
 from relplan.engine.allocation.knapsack.series import hazard_limit
-from relplan.engine.allocation.problem import (
-    COST,
-    MEASURES,
-    SPARE_COST,
-    Bools,
-    Ints,
-    Problem,
-    Table,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.problem import COST, SPARE_COST, Bools, Ints, Problem, Table, Work, tied_with
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Floats
 
 Fate = Literal["kept", "misses_target", "over_budget", "dominated", "off_hull"]

@@ -8,7 +8,8 @@ import numpy as np
 
 from relplan.engine.allocation.dominance import undominated
 from relplan.engine.allocation.grid import on_grid
-from relplan.engine.allocation.problem import MEASURES, Bools, Ints, Problem, Table, capped_hazard, starts_of
+from relplan.engine.allocation.problem import Bools, Ints, Problem, Table, capped_hazard, starts_of
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Floats
 from relplan.engine.structure import CompiledStructure
 from relplan.engine.structure.decomposition.evaluation import evaluate_module

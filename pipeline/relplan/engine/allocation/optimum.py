@@ -1,9 +1,10 @@
 """The best design of any problem."""
 
 from relplan.engine.allocation.candidates.catalogue import Catalogue
-from relplan.engine.allocation.problem import WITH_REPAIR, Problem, System, Work
+from relplan.engine.allocation.problem import Problem, System, Work
 from relplan.engine.allocation.proving import best_by_bounds
 from relplan.engine.allocation.search import Found
+from relplan.engine.measure_keys import WITH_REPAIR
 
 
 def optimise(system: System, catalogue: Catalogue, problem: Problem, work: Work) -> Found:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relplan.engine.basis import Progress
+from relplan.engine.measure_keys import AVAILABILITY
 from relplan.engine.probability import BOUND_TOLERANCE, Floats, hazard_of
 from relplan.engine.structure import CompiledStructure, Series, Structure
 
@@ -17,10 +18,6 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Status = Literal["optimal", "feasible", "infeasible", "undecided"]
 
-RELIABILITY = "reliability"
-AVAILABILITY = "availability"
-WITH_REPAIR = "reliability_with_repair"
-MEASURES = (RELIABILITY, AVAILABILITY, WITH_REPAIR)
 COST = "cost"
 SPARE_COST = "spare_cost"
 TOTAL_COST = "total_cost"
@@ -107,13 +104,14 @@ class Problem:
     limits: Mapping[str, float] = field(default_factory=dict)
     tie: str | None = None
     downtime_price: float = 0.0
-    """What `total_cost` gains for each unit of the system's unavailability."""
+    """What `total_cost` gains for each unit of the failure side of `priced`."""
+    priced: str = AVAILABILITY
 
     @property
     def keys(self) -> tuple[str, ...]:
         """Everything that the problem reads, the goal first."""
         named = [self.goal, *self.limits, *([self.tie] if self.tie else [])]
-        return tuple(dict.fromkeys([*named, *([AVAILABILITY] if self.prices_downtime else [])]))
+        return tuple(dict.fromkeys([*named, *([self.priced] if self.prices_downtime else [])]))
 
     @property
     def prices_downtime(self) -> bool:

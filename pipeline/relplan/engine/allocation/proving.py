@@ -12,7 +12,6 @@ import numpy as np
 
 from relplan.engine.allocation.candidates.catalogue import Catalogue, Choice
 from relplan.engine.allocation.problem import (
-    MEASURES,
     TOTAL_COST,
     Ints,
     Problem,
@@ -25,6 +24,7 @@ from relplan.engine.allocation.problem import (
 from relplan.engine.allocation.search import Found, bounded_point, point_of, search
 from relplan.engine.allocation.solver import solve
 from relplan.engine.basis import EFFORTS, USUAL
+from relplan.engine.measure_keys import MEASURES
 
 BOUNDED_TIE = 1e-6
 """Goals that have bounds count as equal if they can differ by no more than this share."""

@@ -3,15 +3,8 @@
 import numpy as np
 
 from relplan.engine.allocation.dominance import undominated
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    MEASURES,
-    WITH_REPAIR,
-    Ints,
-    Problem,
-    Table,
-    tied_with,
-)
+from relplan.engine.allocation.problem import Ints, Problem, Table, tied_with
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, WITH_REPAIR
 
 
 def useful_rows(table: Table, problem: Problem) -> Ints | None:

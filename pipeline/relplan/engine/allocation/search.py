@@ -7,21 +7,10 @@ import numpy as np
 
 from relplan.engine.allocation.candidates.catalogue import Catalogue, Choice
 from relplan.engine.allocation.candidates.family import Pick
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    MEASURES,
-    WITH_REPAIR,
-    Ints,
-    Problem,
-    Solution,
-    Status,
-    System,
-    Table,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.problem import Ints, Problem, Solution, Status, System, Table, Work, tied_with
 from relplan.engine.allocation.solver import solve
 from relplan.engine.estimates import Bounded
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, WITH_REPAIR
 from relplan.engine.probability import Probability
 
 _TRIAL_WORK = 6_000_000

@@ -8,18 +8,10 @@ import numpy as np
 
 from relplan.engine.allocation.candidates.catalogue import Catalogue
 from relplan.engine.allocation.optimum import optimise
-from relplan.engine.allocation.problem import (
-    COST,
-    MEASURES,
-    SPARE_COST,
-    TOTAL_COST,
-    Problem,
-    System,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, Problem, System, Work, tied_with
 from relplan.engine.allocation.search import Found, Point
 from relplan.engine.allocation.solver import solve
+from relplan.engine.measure_keys import MEASURES
 
 _MOST_NINES = 200
 _SAME = 1e-9

@@ -4,17 +4,9 @@ from dataclasses import replace
 
 from relplan.engine.allocation.knapsack.series import solve_series
 from relplan.engine.allocation.merging import Merger
-from relplan.engine.allocation.problem import (
-    INFEASIBLE,
-    MEASURES,
-    WITH_REPAIR,
-    Problem,
-    Solution,
-    System,
-    Table,
-    Work,
-)
+from relplan.engine.allocation.problem import INFEASIBLE, Problem, Solution, System, Table, Work
 from relplan.engine.allocation.pruning import useful_rows
+from relplan.engine.measure_keys import MEASURES, WITH_REPAIR
 
 
 def solve(system: System, table: Table, problem: Problem, work: Work) -> Solution:

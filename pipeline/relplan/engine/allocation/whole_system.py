@@ -12,21 +12,13 @@ import numpy as np
 
 from relplan.engine.allocation.candidates.catalogue import Catalogue, Choice
 from relplan.engine.allocation.candidates.figures import WORK_A_STEP
-from relplan.engine.allocation.problem import (
-    MEASURES,
-    WITH_REPAIR,
-    Ints,
-    Problem,
-    Solution,
-    System,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.problem import Ints, Problem, Solution, System, Work, tied_with
 from relplan.engine.allocation.proving import BOUNDED_TIE, best_by_bounds
 from relplan.engine.allocation.search import Found, Point, bounded_point
 from relplan.engine.allocation.ties.joining import joined
 from relplan.engine.basis import EFFORTS, USUAL, Effort, LimitError, Missing
 from relplan.engine.estimates import Estimate
+from relplan.engine.measure_keys import MEASURES, WITH_REPAIR
 from relplan.engine.probability import Probability
 from relplan.engine.system.efforts import Efforts
 from relplan.engine.system.model import SystemModel

@@ -1,7 +1,9 @@
 """The distribution of what one block delivers."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
@@ -17,6 +19,8 @@ Amounts = NDArray[np.int64]
 
 UNLIMITED = 2**61
 """Stands for any amount. Twice it still fits an integer."""
+MAX_STEPS = 10**18
+"""All capacities together, in their greatest common divisor."""
 
 
 class Levels(NamedTuple):
@@ -39,6 +43,12 @@ def given_cases(amounts: Amounts, chances: Tensor, intact: int, basis: Basis) ->
     """`amounts` must hold the intact one."""
     overall = reduce(Tensor.summed, chances.axes, chances).values
     return Delivery(Levels(amounts, overall), intact, basis, chances if chances.axes else None)
+
+
+def common_step(capacities: Collection[Fraction]) -> Fraction:
+    """Their greatest common divisor."""
+    scale = math.lcm(*(it.denominator for it in capacities))
+    return Fraction(math.gcd(*(int(it * scale) for it in capacities)), scale)
 
 
 def levels_of(amounts: ArrayLike, chances: ArrayLike) -> Levels:

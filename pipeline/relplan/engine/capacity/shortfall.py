@@ -43,6 +43,10 @@ class Demand:
         """P(D > c)."""
         return (len(self.amounts) - self._first_above(capacities)[1]) / len(self.amounts)
 
+    def suffices(self, capacities: Floats) -> Floats:
+        """P(D ≤ c)."""
+        return self._first_above(capacities)[1] / len(self.amounts)
+
     def unmet(self, capacities: Floats) -> Floats:
         """E(D - c)⁺, as a sum of positive terms."""
         (capacities, first), count = self._first_above(capacities), len(self.amounts)

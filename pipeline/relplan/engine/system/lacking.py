@@ -17,9 +17,11 @@ class Lacking(Missing):
 
 
 class BlockLimitError(LimitError):
-    def __init__(self, message: str, block: int) -> None:
+    """A method cannot take this block, or this key of it."""
+
+    def __init__(self, message: str, block: int, key: str = "") -> None:
         super().__init__(message)
-        self.block = block
+        self.block, self.key = block, key
 
 
 def all_of(figures: Sequence[T | Missing], members: Sequence[int] = ()) -> list[T] | Lacking:

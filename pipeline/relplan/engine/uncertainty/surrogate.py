@@ -36,8 +36,13 @@ def needs_fit(coordinates: Floats) -> bool:
     return bool(np.unique(coordinates, axis=1).shape[1] > max(_FEW_DRAWS, 2 * len(coordinates) + 1))
 
 
-def in_every_draw(solve: Callable[[int], Drawn], coordinates: Floats, most_one_by_one: int) -> Drawn:
-    """`coordinates` has a row for each uncertain value. If no polynomial fits, so many may be solved."""
+def in_every_draw(
+    solve: Callable[[int], Drawn], coordinates: Floats, most_one_by_one: int, most_fitted: int = _MOST_SOLVED
+) -> Drawn:
+    """`coordinates` has a row for each uncertain value. If no polynomial fits, so many may be solved.
+
+    A plane is always fitted, and higher degrees while they need no more than `most_fitted` solved draws.
+    """
 
     def one_by_one() -> Drawn:
         _, first, inverse = np.unique(coordinates, axis=1, return_index=True, return_inverse=True)
@@ -48,14 +53,14 @@ def in_every_draw(solve: Callable[[int], Drawn], coordinates: Floats, most_one_b
     low, high = coordinates.min(axis=1, keepdims=True), coordinates.max(axis=1, keepdims=True)
     varies = (high > low)[:, 0]
     points = (2 * coordinates - low - high)[varies] / (high - low)[varies]
-    fit, solved = _best_fit(solve, points)
+    fit, solved = _best_fit(solve, points, most_fitted)
     is_simulated = solved.basis.method == "simulated"
     if fit.relative_error > _GOOD_ENOUGH and not is_simulated and coordinates.shape[1] <= most_one_by_one:
         return one_by_one()
     return _predicted(fit, points, solved)
 
 
-def _best_fit(solve: Callable[[int], Drawn], points: Floats) -> tuple[Fit, Drawn]:
+def _best_fit(solve: Callable[[int], Drawn], points: Floats, most_fitted: int) -> tuple[Fit, Drawn]:
     """Raises the degree until the error is slight, or the work is spent."""
     from scipy.linalg import qr
 
@@ -72,7 +77,7 @@ def _best_fit(solve: Callable[[int], Drawn], points: Floats) -> tuple[Fit, Drawn
     for step, degree in enumerate(_DEGREES):
         terms = math.comb(len(points) + degree, degree)
         if step > 1 and len(columns) + terms > min(
-            _MOST_SIMULATED if is_simulated else _MOST_SOLVED, len(pool)
+            _MOST_SIMULATED if is_simulated else _MOST_SOLVED, most_fitted, len(pool)
         ):
             break
         # Pivoting picks the draws that pin a polynomial down best.

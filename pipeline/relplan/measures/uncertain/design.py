@@ -7,8 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relplan.engine.allocation.problem import AVAILABILITY, MEASURES, RELIABILITY, WITH_REPAIR
 from relplan.engine.basis import LimitError, Progress
+from relplan.engine.measure_keys import (
+    AVAILABILITY,
+    FAILURES,
+    RELIABILITY,
+    SERVED,
+    WITH_REPAIR,
+    YEARLY,
+    failure_key,
+)
 from relplan.engine.probability import Floats
 from relplan.engine.spec import blocks_of
 from relplan.engine.structure import CompiledStructure, blocks_in
@@ -69,19 +77,27 @@ class DrawnDesign:
     def _cases(self, key: str) -> Sequence[Any]:
         """As found, at least and at most."""
         design, draws = self.design, self._draws
-        if (measure := key.removeprefix("un")) in MEASURES:
-            return [it.fails for it in _cases_of(self._system(measure))]
-        if key == "downtime_per_year":
-            return [it * HOURS_PER_YEAR for it in self._cases("unavailability")]
+        if key in YEARLY:
+            return [it * HOURS_PER_YEAR for it in self._cases(failure_key(YEARLY[key]))]
+        if measure := FAILURES.get(key):
+            return [
+                it.fails for it in _cases_of((self._served if measure in SERVED else self._system)(measure))
+            ]
         if key == "failure_frequency":
             return [it.frequency for it in _cases_of(self._system(AVAILABILITY))]
         if key == "total_cost":
             is_priced = design.economics and design.economics.downtime_cost
-            down = self._cases("unavailability") if is_priced else [0.0] * 3
+            down = self._cases(failure_key(design.priced_measure)) if is_priced else [0.0] * 3
             return [costs.total_cost(design, draws, *it) for it in zip(self._repairs(), down, strict=True)]
         if key.startswith("resources."):
             return [costs.resource(design, draws, key.removeprefix("resources."))] * 3
         return [getattr(costs, key)(design, draws)] * 3
+
+    @cached_property
+    def _served(self) -> Callable[[str], Drawn]:
+        from relplan.measures.uncertain.served import served_in_draws
+
+        return served_in_draws(self.design, self._elements, self._progress)
 
     def _system(self, measure: str) -> Drawn:
         if measure not in self._systems:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from relplan.engine.allocation.problem import AVAILABILITY, RELIABILITY
 from relplan.engine.basis import NO_EFFORT, USUAL, Effort, LimitError, Missing, NeedsEffortError
+from relplan.engine.measure_keys import AVAILABILITY, RELIABILITY
 from relplan.engine.spec import BlockSpec, Element, blocks_of
 from relplan.engine.structure import Reserved, blocks_in
 from relplan.engine.structure.folding import reserved_groups

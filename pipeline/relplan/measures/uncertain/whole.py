@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import cast
 
-from relplan.engine.allocation.problem import AVAILABILITY
 from relplan.engine.basis import Missing, Progress
+from relplan.engine.measure_keys import AVAILABILITY
 from relplan.engine.system.efforts import Efforts, Measure
 from relplan.engine.system.lacking import BlockLimitError
 from relplan.engine.uncertainty import guided, surrogate
@@ -28,6 +28,13 @@ _STATES_A_BLOCK, _STATES_A_SIMULATION = 30, 10_000
 @cache
 def _never_fails() -> Block:
     return Block.model_construct(component=Component.model_construct(failure_rate=0.0, mttr=1.0))
+
+
+def require_possible(drawn: Design) -> None:
+    for name, cause in planned_work_faults(drawn):
+        raise BlockLimitError(
+            f"Some draws of the ranges are impossible. {cause}", list(drawn.blocks).index(name)
+        )
 
 
 class WholeSystem:
@@ -93,10 +100,7 @@ class WholeSystem:
         drawn = replace(
             drawn, blocks={name: drawn.blocks.get(name) or _never_fails() for name in design.blocks}
         )
-        for name, cause in planned_work_faults(drawn):
-            raise BlockLimitError(
-                f"Some draws of the ranges are impossible. {cause}", list(design.blocks).index(name)
-            )
+        require_possible(drawn)
         model = system_model(drawn)
         model.efforts = Efforts(
             {cast(Measure, self._measure): elements.rough if has_values else elements.effort}

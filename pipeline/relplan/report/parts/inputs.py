@@ -24,6 +24,7 @@ from relplan.scenario.block import Block, BlockOptions, BlockSettings, SpareRang
 from relplan.scenario.component import Component
 from relplan.scenario.design import Design
 from relplan.scenario.range_columns import is_range_column
+from relplan.scenario.serving.stated import StatedDemand, StatedServices
 
 _MOST_VARIANTS = 8
 _MOST_NAMES = 30
@@ -63,6 +64,8 @@ def _settings(results: Results) -> Table:
             (say("inputs.settings.crew_cost"), economics.crew_cost),
         )
         rows += [(name, _flow(flow, currency)) for name, flow in flows if flow is not None]
+    if design.serves:
+        rows.append((say("inputs.settings.serves"), _served(design.serves)))
     for name, options in _shared_options(results).items():
         if offered := "; ".join(_options(options, currency)):
             rows.append((say("inputs.settings.shared_options", analysis=name), offered))
@@ -71,6 +74,15 @@ def _settings(results: Results) -> Table:
             rows.append((name, say("inputs.given_with_set", value=value)))
     head = [say("inputs.settings.setting"), say("inputs.settings.value")]
     return table(say("inputs.settings.caption"), head, rows, text_columns=(0, 1))
+
+
+def _served(stated: StatedDemand | StatedServices) -> str:
+    if isinstance(stated, StatedServices):
+        return say("inputs.serves.services", count=len(stated.weights), names=listed(stated.weights, most=6))
+    least, most = (f"{formats.number(pick(stated.amounts), 9)} {stated.unit}".strip() for pick in (min, max))
+    if least == most:
+        return say("inputs.serves.demand", amount=most)
+    return say("inputs.serves.demands", count=len(stated.amounts), least=least, most=most)
 
 
 def _parameters(results: Results) -> Table:

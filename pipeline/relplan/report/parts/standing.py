@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from relplan.engine.measure_keys import MEASURES, YEARLY, failure_key
 from relplan.engine.probability import at_most
 from relplan.figures import formats
 from relplan.figures.bounded import chance_text, digits_of, marked
@@ -20,7 +21,6 @@ from relplan.runner.outcomes import Results
 from relplan.runner.requirements import Verdict
 from relplan.scenario.design import Design
 
-_CHANCES = ("availability", "reliability", "reliability_with_repair")
 _BUDGETS = ("cost", "spare_cost", "total_cost")
 
 
@@ -155,10 +155,10 @@ def _judged(verdict: Verdict, today: Figures, currency: str | None, units: Units
         chances = today.bounds[key]
         tone = "good" if chances.low >= verdict.min else "warning" if chances.high >= verdict.min else "bad"
         return chance_text(today), tone
-    if key in _CHANCES:
-        key, limit = f"un{key}", verdict.min_complement
-    elif key == "downtime_per_year":
-        key, scale = "unavailability", HOURS_PER_YEAR
+    if key in MEASURES:
+        key, limit = failure_key(key), verdict.min_complement
+    elif key in YEARLY:
+        key, scale = failure_key(YEARLY[key]), HOURS_PER_YEAR
     if key.startswith("resources."):
         value = (today.resources or {}).get(key.removeprefix("resources."))
     else:
@@ -168,7 +168,7 @@ def _judged(verdict: Verdict, today: Figures, currency: str | None, units: Units
     ends, digits = today.bounds.get(key), digits_of(today, key)
     low, high = (ends.low, ends.high) if ends else (value, value)
     tone = "good" if at_most(high * scale, limit) else "warning" if at_most(low * scale, limit) else "bad"
-    if verdict.key in _CHANCES:
+    if verdict.key in MEASURES:
         text = formats.percent(getattr(today, verdict.key), value, digits)
     elif key.startswith("resources."):
         text = resource_text(key, value, units)

@@ -12,6 +12,7 @@ from relplan.readers.hints import did_you_mean, quoted
 from relplan.readers.located import Locator, format_key
 from relplan.readers.reading import Parameter, Reading
 from relplan.scenario import fields
+from relplan.scenario.base import Options
 from relplan.scenario.block import Block
 from relplan.scenario.changes.applying import validated
 from relplan.scenario.changes.merging import merged
@@ -126,7 +127,7 @@ def _path(name: str, source: Source) -> tuple[str, ...]:
     """Raises ValueError with the cause and the way out."""
     first, _, rest = name.partition(".")
     top, settings = format_key(first), source.settings
-    if top in ("economics", "mission_time"):
+    if top in ("economics", "mission_time", "serves"):
         return (top, *filter(None, rest.split(".")))
     if top not in BY_NAME or not rest:
         hint = did_you_mean(name, source.parameters) if source.parameters else ""
@@ -182,14 +183,14 @@ def _stated(design: Design, path: tuple[str, ...]) -> float | None:
             _stated(design, ("blocks", name, *path[4:])) for name in names if name in design.blocks
         }:
             return values.pop() if len(values) == 1 else None
-    here: Any = design._source.settings if path[0] == "subsystems" else design
+    here: Any = design._source.settings if path[0] in ("subsystems", "serves") else design
     if path[0] == "blocks" and path[1] not in design.blocks:
         here = design._source.settings
     for step in path:
         if uncertainty := uncertainty_of(here):
             return _in_range(here, uncertainty, format_key(step))
         here = here.get(step) if isinstance(here, dict) else getattr(here, format_key(step), None)
-    return None if here is None else float(getattr(here, "value", here))
+    return None if here is None or isinstance(here, tuple | Options) else float(getattr(here, "value", here))
 
 
 def _in_range(value: Any, uncertainty: Uncertainty, key: str) -> float | None:

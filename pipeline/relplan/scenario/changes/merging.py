@@ -5,13 +5,14 @@ from typing import Any
 
 from relplan.readers.hints import did_you_mean, quoted
 from relplan.readers.located import format_key
-from relplan.scenario.base import Options
+from relplan.scenario.base import Options, keys_of
 from relplan.scenario.block import Block, BlockOptions, SpareRange
 from relplan.scenario.component import Component, FailureMode, Law
 from relplan.scenario.logistics import StockRange, Store, StoreOptions, Team, TeamOptions
 from relplan.scenario.model import Economics, ScenarioSettings
 from relplan.scenario.planned import Maintenance, Overhaul, ProofTest
 from relplan.scenario.ranges import InputRange
+from relplan.scenario.serving.settings import Serves, Service
 from relplan.scenario.state_models.written import names_a_table
 from relplan.scenario.structure import Subsystem
 
@@ -20,6 +21,7 @@ NULL = ""
 
 _MODELS: dict[tuple[type[Options], str], type[Options]] = {
     (ScenarioSettings, "economics"): Economics,
+    (ScenarioSettings, "serves"): Serves,
     (Block, "component"): Component,
     (Block, "options"): BlockOptions,
     (BlockOptions, "spares"): SpareRange,
@@ -41,6 +43,8 @@ _BY_NAME: dict[tuple[type[Options], str], type[Options] | None] = {
     (ScenarioSettings, "blocks"): Block,
     (ScenarioSettings, "teams"): Team,
     (ScenarioSettings, "stores"): Store,
+    (Serves, "services"): Service,
+    (Serves, "weights"): None,
     (Store, "stock"): None,
     (Subsystem, "blocks"): Block,
     (Block, "units"): None,
@@ -92,8 +96,8 @@ def key_faults(
         key, inner = format_key(written), dict[tuple[str, ...], tuple[object, type[Options]]]()
         if key in seen:
             yield (written,), f"The key {quoted(key)} is repeated."
-        elif value == NULL and key not in model.model_fields:
-            yield (written,), f"The key {quoted(written)} is unknown.{did_you_mean(key, model.model_fields)}"
+        elif value == NULL and key not in keys_of(model):
+            yield (written,), f"The key {quoted(written)} is unknown.{did_you_mean(key, keys_of(model))}"
         elif (model, key) in _MODELS:
             inner = {(written,): (value, _MODELS[model, key])}
         elif (each := _BY_NAME.get((model, key))) and isinstance(value, dict):

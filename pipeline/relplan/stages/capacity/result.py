@@ -36,12 +36,16 @@ class Capacity(Result):
     """The share of time in which the capacity is below the demand."""
     shortfall_time_per_year: HoursPerYear
     """That share of a mean year."""
+    demand_availability: Annotated[float, Kind("probability", "shortfall_probability")]
+    """The share of time in which all of the demand is met."""
     mean_shortfall: float
     """The demand that is not met, as a mean over all time."""
     production_availability: Annotated[float, Kind("probability", "production_unavailability")]
     """The share of the demand that is met."""
     production_unavailability: Annotated[float, Kind("probability", "production_availability")]
     """Its complement."""
+    lost_production_per_year: HoursPerYear
+    """What is not met in a mean year, in hours of the mean demand."""
     mean_capacity: float
     """Whatever the demand."""
     full_capacity: float

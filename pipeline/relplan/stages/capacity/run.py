@@ -1,7 +1,6 @@
 """Works out the capacity, and holds it against the demand."""
 
 import math
-from decimal import Decimal
 
 import numpy as np
 
@@ -12,25 +11,33 @@ from relplan.engine.capacity.shortfall import Demand, SystemCapacity
 from relplan.engine.estimates import Figure
 from relplan.engine.structure import AtLeast, Series, blocks_in
 from relplan.engine.structure.walk import parts_first
-from relplan.stages.capacity.elements import Elements
-from relplan.stages.capacity.options import CapacityOptions, LoadCurve
+from relplan.stages.capacity.options import CapacityOptions
 from relplan.stages.capacity.result import Capacity, CapacityLevel, ShortfallShare
-from relplan.toolkit.inputs import HOURS_PER_YEAR, Instance, listed, quoted
-from relplan.toolkit.measures import bounds_by_key, with_bases
+from relplan.toolkit.inputs import Instance, listed, quoted
+from relplan.toolkit.measures import (
+    Elements,
+    bounds_by_key,
+    demand_measures,
+    naming_blocks,
+    served_figures,
+    system_model,
+    with_bases,
+)
 
 MAX_LISTED_LEVELS = 20_000
 _MERGED = f"There are over {MAX_LISTED_LEVELS:,} levels, so each that is listed holds those up to the next."
 
 
 def check(options: CapacityOptions, context: Context) -> None:
-    _demand(options, context)
-    _warn_of_needed_instances(Elements(context), context)
+    context.read_demand(options)
+    _elements(context)
 
 
 def measure_capacity(options: CapacityOptions, context: Context) -> Capacity:
-    (demand, unit), elements = _demand(options, context), Elements(context)
-    _warn_of_needed_instances(elements, context)
-    found = elements.capacity(demand)
+    stated, elements = context.read_demand(options), _elements(context)
+    demand, design = Demand(stated.amounts), context.design
+    with naming_blocks(design, context):
+        found = elements.capacity(demand, system_model(design, context), context.progress)
     if found.most == math.inf:
         context.warn(
             "The system can deliver any amount, since some route through it has no capacity. There is none "
@@ -38,17 +45,10 @@ def measure_capacity(options: CapacityOptions, context: Context) -> Capacity:
         )
     elif not found.most:
         context.warn("The system can never deliver anything. Is a link missing, or a capacity 0?")
-    short, unmet = found.mean_of(demand.exceeds), found.mean_of(demand.unmet)
-    lost = _scaled(unmet, 1 / demand.mean)
     arguments = with_bases(
         {
-            "shortfall_probability": short,
-            "shortfall_time_per_year": _scaled(short, HOURS_PER_YEAR),
-            "mean_shortfall": unmet,
-            "production_availability": _complement(lost)
-            if lost.value < 0.5
-            else _scaled(found.mean_of(demand.met), 1 / demand.mean),
-            "production_unavailability": lost,
+            **served_figures(demand_measures(found)),
+            "mean_shortfall": found.mean_of(demand.unmet),
             "mean_capacity": found.mean_of(lambda capacities: capacities),
             "full_capacity": Figure(found.intact),
         }
@@ -67,9 +67,16 @@ def measure_capacity(options: CapacityOptions, context: Context) -> Capacity:
             for share in [shares.get(element, Figure(0.0))]
         },
         demand=demand,
-        unit=unit,
+        unit=stated.unit,
         unlimited=elements.unlimited,
     )
+
+
+def _elements(context: Context) -> Elements:
+    with naming_blocks(context.design, context):
+        elements = Elements(context.design)
+    _warn_of_needed_instances(elements, context)
+    return elements
 
 
 def _warn_of_needed_instances(elements: Elements, context: Context) -> None:
@@ -86,32 +93,6 @@ def _warn_of_needed_instances(elements: Elements, context: Context) -> None:
                 f"With fewer than {needed} instances of {quoted(first.subsystem)} at work, the rest count as "
                 'delivering nothing. If each delivers by itself, write "needed: 1" and the others as spares.'
             )
-
-
-def _demand(options: CapacityOptions, context: Context) -> tuple[Demand, str]:
-    given, unit = options.demand, ""
-    if isinstance(given, LoadCurve):
-        amounts, unit = context.read_amounts(given.file, given.column, "demand", "file")
-    else:
-        amounts = [float(it) for it in ([given] if isinstance(given, Decimal) else given)]
-    if not any(amounts):
-        raise context.refuse("The demand is never above zero, so nothing can fall short of it.", "demand")
-    if unit and options.unit and unit.casefold() != options.unit.casefold():
-        cause = (
-            f"The table gives the demand in {quoted(unit)}. Nothing is converted, so use one unit for all."
-        )
-        raise context.refuse(cause, "unit")
-    return Demand(amounts), options.unit or unit
-
-
-def _scaled(figure: Figure, factor: float) -> Figure:
-    value, basis, ends = figure
-    return Figure(value * factor, basis, ends and Bounds(ends.low * factor, ends.high * factor))
-
-
-def _complement(figure: Figure) -> Figure:
-    value, basis, ends = figure
-    return Figure(1 - value, basis, ends and Bounds(1 - ends.high, 1 - ends.low))
 
 
 def _levels(found: SystemCapacity) -> list[CapacityLevel]:

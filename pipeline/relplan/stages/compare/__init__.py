@@ -1,11 +1,12 @@
 """The compare stage: alternatives side by side, with what each costs and saves."""
 
 from relplan import Stage
+from relplan.engine.measure_keys import YEARLY
 from relplan.stages.compare.options import CompareOptions
 from relplan.stages.compare.result import Comparison
 from relplan.stages.compare.run import check, compare
 
-_IN_A_DIFF = ("downtime_per_year", "cost", "total_cost", "payback")
+_IN_A_DIFF = (*YEARLY, "cost", "total_cost", "payback")
 
 STAGE = Stage(
     "compare",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
 from relplan import Outcome
+from relplan.engine.measure_keys import LONG_RUN, SERVED, measure_of
 from relplan.stages.compare.options import CompareOptions
 from relplan.stages.compare.result import Alternative, Comparison
 from relplan.toolkit.figures import (
@@ -25,9 +26,11 @@ from relplan.toolkit.figures import (
     marked,
     measure_text,
     palette,
+    risk_name,
     roughly,
     say,
     scope_cautions,
+    served_keys,
     shortened,
     system_assumptions,
     system_formulas,
@@ -59,13 +62,13 @@ def finding(outcome: Outcome) -> Summary:
     if result.best_by is None:
         return Summary([say("compare.none_best")])
     risk = _risk_key(result)
-    sentences = [say(f"compare.base_has.{risk}", risk=measure_text(base, risk, None))] if risk else []
+    sentences = [_has("base_has", base, risk)] if risk else []
     if best is None:
-        sentences.append(say(f"compare.base_is_best.{result.best_by}"))
+        sentences.append(say(f"compare.base_is_best.{_ranking(result)}", risk=_lost(result)))
     else:
-        sentences.append(say(f"compare.best.{result.best_by}", name=result.best))
+        sentences.append(say(f"compare.best.{_ranking(result)}", name=result.best, risk=_lost(result)))
         sentences += _what_it_brings(best, result, outcome)
-    measure = risk and ("availability" if risk == "downtime_per_year" else "reliability")
+    measure = risk and measure_of(risk)
     cautions = headline_cautions(best or base, outcome.next_design or outcome.design, measure)
     if result.undecided:
         cautions.append(say("compare.undecided", names=listed(map(_named, result.undecided), last="or")))
@@ -90,9 +93,24 @@ def finding(outcome: Outcome) -> Summary:
     )
 
 
+def _has(sentence: str, measures: SystemMeasures, risk: str) -> str:
+    figure = measure_text(measures, risk, None)
+    if measure_of(risk) in SERVED:
+        return say(f"compare.{sentence}.served", name=risk_name(measure_of(risk)), risk=figure)
+    return say(f"compare.{sentence}.{risk}", risk=figure)
+
+
+def _ranking(result: Comparison) -> str | None:
+    return "served" if measure_of(result.best_by or "") in SERVED else result.best_by
+
+
+def _lost(result: Comparison) -> str:
+    return risk_name(measure_of(result.best_by or "")) if _ranking(result) == "served" else ""
+
+
 def _what_it_brings(best: Alternative, result: Comparison, outcome: Outcome) -> Iterator[str]:
     if risk := _risk_key(result):
-        yield say(f"compare.best_has.{risk}", risk=measure_text(best, risk, None))
+        yield _has("best_has", best, risk)
     side = "more" if best.extra_cost > 0 else "less" if best.extra_cost < 0 else "same"
     if best.cost or result.base.cost:
         yield say(f"compare.price.{side}", amount=formats.money(abs(best.extra_cost), outcome.currency))
@@ -156,7 +174,7 @@ def _every(result: Comparison) -> list[tuple[str | None, SystemMeasures]]:
 
 
 def _risk_key(result: Comparison) -> str | None:
-    keys = ("downtime_per_year", "unreliability")
+    keys = (*served_keys(result.base)[:1], "downtime_per_year", "unreliability")
     return next((key for key in keys if all(getattr(it, key) is not None for _, it in _every(result))), None)
 
 
@@ -233,12 +251,17 @@ def _measures_table(result: Comparison, outcome: Outcome) -> Table:
             (formats.estimate if key == "total_cost" else formats.duration)(value, digits), measures, key
         )
 
-    keys = [risk] if risk else []
+    keys = served_keys(result.base) if risk and measure_of(risk) in SERVED else [risk] if risk else []
     keys += ["downtime_saved"] * (risk == "downtime_per_year") + ["cost", "extra_cost"] * any(
         it.cost for _, it in every
     )
     keys += ["total_cost", "payback"] * any(it.total_cost is not None for _, it in every)
-    head = [say(f"compare.measure.{key}", currency=formats.currency_name(currency)) for key in keys]
+    head = [
+        say("compare.measure.served", risk=say(f"measures.short.{measure_of(key)}"))
+        if measure_of(key) in SERVED
+        else say(f"compare.measure.{key}", currency=formats.currency_name(currency))
+        for key in keys
+    ]
     is_rough = any(is_loose(it, key) for _, it in every for key in keys)
     notes = [say("compare.shaded_is_best")] * bool(result.best_by) + [say("bounds.legend")] * is_rough
     return table(
@@ -256,6 +279,11 @@ def _chart(result: Comparison, outcome: Outcome) -> Figure | None:
     if key is None:
         return None
     scale = 60 * HOURS_PER_YEAR if key == "unavailability" else 1.0
+    axis = ""
+    if lost := _lost(result):
+        per_hour, unit = formats.time_unit(max(getattr(it, key) for _, it in every) * HOURS_PER_YEAR)
+        scale = per_hour * HOURS_PER_YEAR
+        axis = f"{label(LONG_RUN[measure_of(key)].yearly)} ({formats.a_year(unit)})"
     places, values = range(len(every)), [getattr(it, key) * scale for _, it in every]
 
     def paint(axes: "Axes") -> None:
@@ -283,10 +311,13 @@ def _chart(result: Comparison, outcome: Outcome) -> Figure | None:
                     color=palette.INK,
                 )
         axes.set_yticks(places, [shortened(_named(name), 220, 10) for name, _ in every])
-        axes.set_xlabel(say(f"compare.axis.{key}", currency=formats.currency_name(outcome.currency)))
+        axes.set_xlabel(axis or say(f"compare.axis.{key}", currency=formats.currency_name(outcome.currency)))
         axes.grid(axis="y", visible=False)
 
     note = say("compare.whiskers") if any(is_loose(it, key) for _, it in every) else ""
     return charts.chart(
-        say(f"compare.chart.{key}"), paint, height_mm=min(24 + 7 * len(every), 220), note=note
+        say(f"compare.chart.{_ranking(result)}", risk=lost),
+        paint,
+        height_mm=min(24 + 7 * len(every), 220),
+        note=note,
     )

@@ -7,10 +7,11 @@ from typing import Any
 from relplan import Context, Design, InputError, Problem
 from relplan.engine.basis import Basis, Bounds, Missing, combined
 from relplan.engine.estimates import Figure
+from relplan.engine.measure_keys import failure_key
 from relplan.engine.system.model import SystemModel
 from relplan.stages.compare.options import CompareOptions
 from relplan.stages.compare.result import Alternative, Comparison
-from relplan.toolkit.inputs import listed, not_stated, quoted
+from relplan.toolkit.inputs import Block, StatedServices, listed, not_stated, quoted
 from relplan.toolkit.measures import (
     SystemMeasures,
     measure_system,
@@ -114,7 +115,12 @@ def _what_counts(design: Design) -> tuple[object, ...]:
         [(team.crews, team.cost) for team in design.teams.values()],
         design.mission_time,
         running,
+        design.serves and (design.serves, [_capacities(design, it) for it in design.blocks.values()]),
     )
+
+
+def _capacities(design: Design, block: Block) -> list[object]:
+    return [block.capacity, *(part.capacity for _, part, _ in block.parts(design.components))]
 
 
 def _measured(
@@ -161,7 +167,8 @@ def _best(
 ) -> dict[str, Any]:
     """Of equals, the cheaper to buy is best, and then the base."""
     every: dict[str | None, SystemMeasures] = {None: base, **alternatives}  # type: ignore[dict-item]
-    wanted = ["total_cost"] if context.design.economics else ["unavailability", "unreliability"]
+    wanted = ["total_cost"] if context.design.economics else [failure_key(context.design.priced_measure)]
+    wanted += ["unreliability"] * (wanted == ["unavailability"])
     key = next((key for key in wanted if all(getattr(it, key) is not None for it in every.values())), None)
     if key is None:
         reason = f"Not every design has a figure for {listed(wanted, last='or')}."
@@ -183,6 +190,11 @@ def _best(
     return {"best": best, "best_by": key, "undecided": rivals, "methods": {"best": method}}
 
 
+def _duty(design: Design) -> object:
+    """Not the routes, which an alternative is free to change."""
+    return design.serves.weights if isinstance(design.serves, StatedServices) else design.serves
+
+
 def _warn_of_other_terms(key: str, designs: dict[str, Design], context: Context) -> None:
     def terms(design: Design) -> object:
         economics = design.economics
@@ -191,6 +203,9 @@ def _warn_of_other_terms(key: str, designs: dict[str, Design], context: Context)
         return design.mission_time if key == "unreliability" else None
 
     for name, design in designs.items():
+        if _duty(design) != _duty(context.design):
+            cause = f"It serves something else than the base, so its {key} is not on the same terms."
+            context.warn(cause, "alternatives", name)
         if terms(design) != terms(context.design):
             what = "horizon, discount_rate or downtime_cost" if key == "total_cost" else "mission_time"
             context.warn(

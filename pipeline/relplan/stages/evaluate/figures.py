@@ -51,6 +51,7 @@ from relplan.toolkit.figures import (
     risk_name,
     roughly,
     say,
+    served_text,
     span,
     system_assumptions,
     system_formulas,
@@ -95,6 +96,7 @@ def finding(outcome: Outcome) -> Summary:
         _scope(result, design),
     ]
     sentences = [
+        served_text(result),
         " ".join(filter(None, answer)),
         proof_test_text(result, design) if tests_matter(result) else "",
         " ".join(filter(None, (_most_critical(result, outcome.design), main_wait(result)))),

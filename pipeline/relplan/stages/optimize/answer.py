@@ -6,8 +6,9 @@ from operator import attrgetter
 from typing import Any
 
 from relplan import Context, Design
-from relplan.engine.allocation.problem import MEASURES, TOTAL_COST
+from relplan.engine.allocation.problem import TOTAL_COST
 from relplan.engine.allocation.search import Found
+from relplan.engine.measure_keys import MEASURES, YEARLY
 from relplan.stages.optimize.families import Alternative
 from relplan.stages.optimize.question import RESOURCE, Question
 from relplan.stages.optimize.result import Nearest
@@ -31,7 +32,7 @@ def chosen(space: Searchable, found: Found, context: Context, why_unproved: str 
     context.hand_on(design)
     # With a low confidence, the targets need not hold at the inputs' values.
     is_held = not space.question.in_draws or found.point.keeps_to(space.question.problem)
-    unheld = () if is_held else (*MEASURES, "downtime_per_year")
+    unheld = () if is_held else (*MEASURES, *YEARLY)
     for key, bound in space.question.stated.items():
         limit = {"min": bound.min} if isinstance(bound, Target) else {"max": bound.max}
         if key not in unheld:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from relplan import Chance
+from relplan.engine.measure_keys import MEASURES, measure_of
 from relplan.toolkit.inputs import (
     BlockOptions,
     Fault,
@@ -17,7 +18,10 @@ from relplan.toolkit.inputs import (
 )
 
 MAX_CONFIDENCE = 0.999
-Measure = Literal["reliability", "reliability_with_repair", "availability"]
+SystemMeasure = Literal["reliability", "reliability_with_repair", "availability"]
+Measure = Literal[
+    SystemMeasure, "production_availability", "demand_availability", "mean_availability", "min_availability"
+]
 
 
 class OptimizeOptions(Sampling):
@@ -27,10 +31,8 @@ class OptimizeOptions(Sampling):
 
     minimize: Name | None = None
     """What to make least: cost, total_cost or the name of a resource."""
-    maximize: Annotated[Measure, keyword("reliability", "reliability_with_repair", "availability")] | None = (
-        None
-    )
-    """What to make greatest."""
+    maximize: Annotated[Measure, keyword(*get_args(Measure))] | None = None
+    """What to make greatest. The last four need serves."""
     subject_to: Limits = Field(default_factory=Limits)
     """Targets and budgets."""
     options: BlockOptions = Field(default_factory=BlockOptions)
@@ -51,9 +53,7 @@ class OptimizeOptions(Sampling):
                 "confidence",
                 f"confidence lies above 0, and at most at {MAX_CONFIDENCE:.1%}: a sample can show no more.",
             )
-        elif not any(
-            key in (*get_args(Measure), "downtime_per_year") for _, key, _ in self.subject_to.stated()
-        ):
+        elif not any(measure_of(key) in MEASURES for _, key, _ in self.subject_to.stated()):
             yield (
                 "confidence",
                 "confidence needs a target under subject_to, such as {availability: {min: 99.99%}}.",

@@ -4,14 +4,15 @@ from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from relplan import Design
-from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, SPARE_COST, TOTAL_COST
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
 from relplan.engine.allocation.search import Point
 from relplan.engine.basis import Basis, Missing, weakest
 from relplan.engine.block import Estimate, SteadyState
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, SERVED
 from relplan.engine.probability import Probability
 from relplan.engine.system.model import SystemModel
 from relplan.stages.optimize.question import RESOURCE
-from relplan.toolkit.measures import CostBreakdown, life_cycle_cost
+from relplan.toolkit.measures import CostBreakdown, life_cycle_cost, served
 
 
 class Measured(NamedTuple):
@@ -28,9 +29,7 @@ def measured(
     amounts |= {
         key: float(design.resources.get(key.removeprefix(RESOURCE), 0)) for key in keys if RESOURCE in key
     }
-    found = {
-        key: getattr(model, "steady_state" if key == AVAILABILITY else key) for key in keys if key in MEASURES
-    }
+    found = {key: _figure(key, design, model) for key in keys if key in MEASURES}
     if lacking := next((it for it in found.values() if isinstance(it, Missing)), None):
         return lacking
     life_cycle = life_cycle_cost(design, model) if with_life_cycle else None
@@ -45,6 +44,12 @@ def measured(
     worst, best = point(lambda it: it.worst, most), point(lambda it: it.best, least)
     basis = weakest(it.basis for it in (*found.values(), *filter(None, [costs])))
     return Measured(middle if worst == best else middle.between(worst, best), basis, costs and costs.parts)
+
+
+def _figure(measure: str, design: Design, model: SystemModel) -> Any:
+    if measure in SERVED:
+        return served(design, model)[measure]
+    return getattr(model, "steady_state" if measure == AVAILABILITY else measure)
 
 
 def chance_of(figure: Estimate | SteadyState) -> Probability:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 from relplan import Context, Design
-from relplan.engine.allocation.problem import (
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, Problem
+from relplan.engine.measure_keys import (
     AVAILABILITY,
-    COST,
     MEASURES,
     RELIABILITY,
-    SPARE_COST,
-    TOTAL_COST,
+    SERVED,
     WITH_REPAIR,
-    Problem,
+    YEARLY,
+    measure_of,
 )
 from relplan.stages.optimize.options import OptimizeOptions
 from relplan.toolkit.inputs import (
@@ -24,6 +24,7 @@ from relplan.toolkit.inputs import (
     did_you_mean,
     format_key,
     quoted,
+    require_served,
 )
 from relplan.toolkit.measures import caution_without_repair, present_hours
 
@@ -55,13 +56,15 @@ def read_question(options: OptimizeOptions, context: Context) -> Question:
     design = _with_inline_components(context.design, options)
     goal = options.maximize or _amount_to_minimize(str(options.minimize), design, context)
     places: dict[str, tuple[str, ...]] = {goal: ("maximize" if options.maximize else "minimize",)}
+    require_served(goal, context, *places[goal])
     stated, limits = {}, dict[str, float]()
     for written, name, bound in options.subject_to.stated():
         key = name if written in Limits.model_fields else _budgeted(written, design, context)
+        require_served(written, context, "subject_to", written)
         stated[key] = bound
         limit = bound.min.complement if isinstance(bound, Target) else float(bound.max)
-        if key == "downtime_per_year":
-            key, limit = AVAILABILITY, min(limit / HOURS_PER_YEAR, 1.0)
+        if key in YEARLY:
+            key, limit = YEARLY[key], min(limit / HOURS_PER_YEAR, 1.0)
         limits[key] = min(limit, limits.get(key, limit))
         places.setdefault(key, ("subject_to", written))
     price = 0.0
@@ -73,9 +76,13 @@ def read_question(options: OptimizeOptions, context: Context) -> Question:
         raise context.refuse("reliability_with_repair needs a mission_time.", *places[WITH_REPAIR])
     if RELIABILITY in places:
         caution_without_repair(context, *places[RELIABILITY])
-    targets = (key for key in limits if key in MEASURES)
-    tie = COST if goal in MEASURES else AVAILABILITY if price else next(targets, None)
-    return Question(Problem(goal, limits, tie, price), stated, places, design, options.confidence is not None)
+    targets, priced = [key for key in limits if key in MEASURES], design.priced_measure
+    if price:
+        targets = [*(key for key in targets if key in SERVED), priced]
+    tie = COST if goal in MEASURES else next(iter(targets), None)
+    return Question(
+        Problem(goal, limits, tie, price, priced), stated, places, design, options.confidence is not None
+    )
 
 
 def _with_inline_components(design: Design, options: OptimizeOptions) -> Design:
@@ -95,8 +102,7 @@ def _amount_to_minimize(written: str, design: Design, context: Context) -> str:
         return key
     if name := design.resource_named(written):
         return RESOURCE + name
-    if key in (*MEASURES, "unavailability", "unreliability", "downtime_per_year", "downtime"):
-        measure = AVAILABILITY if "downtime" in key else key.removeprefix("un")
+    if (measure := AVAILABILITY if key == "downtime" else measure_of(key)) in MEASURES:
         raise context.refuse(f'minimize takes an amount. Write "maximize: {measure}".', "minimize")
     if key == SPARE_COST:
         raise context.refuse('Write "minimize: cost". Where only spares vary, that is the same.', "minimize")

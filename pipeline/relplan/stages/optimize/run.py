@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 from relplan import Context
 from relplan.engine.allocation.candidates.catalogue import CandidateError
-from relplan.engine.allocation.problem import DEFAULT_WORK_LIMIT, WITH_REPAIR, Work
+from relplan.engine.allocation.problem import DEFAULT_WORK_LIMIT, Work
 from relplan.engine.allocation.search import Found
 from relplan.engine.basis import Basis, weakest
+from relplan.engine.measure_keys import SERVED, WITH_REPAIR
 from relplan.engine.probability import Probability
 from relplan.stages.optimize import trade_offs
 from relplan.stages.optimize.answer import chosen, without_design
@@ -28,6 +29,7 @@ _STEPPED_UP = "A better one held over the search's own draws, but fresh draws di
 _NOT_WITH_CONFIDENCE = "It takes the inputs as certain. See price_of_confidence."
 _NO_HAND_METHOD = "The hand methods apply to a series with a cost budget, one target or both."
 _NO_DEPENDENT_HAND_METHOD = "The hand methods take blocks as independent."
+_NO_SERVED_HAND_METHOD = "The hand methods take the system as up or down."
 _NO_TIED_HAND_METHOD = (
     "The hand methods upgrade one block at a time, and a subsystem's instances change together."
 )
@@ -89,7 +91,8 @@ def _add_trade_offs(results: dict[str, Any], space: Searchable, found: Found, si
     assert found.point
     results["limits"] = trade_offs.limit_uses(space, found.point, side_work)
     if not isinstance(space, Space):
-        results["missing"]["marginal"] = _NO_DEPENDENT_HAND_METHOD
+        is_served = any(key in SERVED for key in space.question.problem.keys)
+        results["missing"]["marginal"] = _NO_SERVED_HAND_METHOD if is_served else _NO_DEPENDENT_HAND_METHOD
     elif marginal := hand_method(space, found.point):
         results["marginal"] = marginal
     else:

@@ -11,24 +11,14 @@ from relplan.engine.allocation.candidates.family import Needs, Pick
 from relplan.engine.allocation.candidates.figures import UnmeasurableError
 from relplan.engine.allocation.frontier import Frontier, FrontierPoint, trace_frontier
 from relplan.engine.allocation.optimum import optimise
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    COST,
-    MEASURES,
-    RELIABILITY,
-    SPARE_COST,
-    TOTAL_COST,
-    WITH_REPAIR,
-    Problem,
-    System,
-    Work,
-)
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, Problem, System, Work
 from relplan.engine.allocation.search import Found, Point
 from relplan.engine.basis import EFFORTS, USUAL, Basis, Bounds
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, RELIABILITY, SERVED, WITH_REPAIR, failure_key
 from relplan.engine.structure import CompiledStructure, Folded, blocks_in, fold, logic_of, series_blocks
 from relplan.engine.system.efforts import Efforts
 from relplan.stages.optimize.families import Alternative, OptionExpander
-from relplan.stages.optimize.options import Measure, OptimizeOptions
+from relplan.stages.optimize.options import OptimizeOptions, SystemMeasure
 from relplan.stages.optimize.question import RESOURCE, Question, read_question
 from relplan.stages.optimize.searching import AT_WORK_LIMIT, IN_DOUBT
 from relplan.toolkit.inputs import Block, listed, quoted, unknown_logistics
@@ -85,7 +75,7 @@ class Space:
         efforts.settled = {
             (measure, it.element): EFFORTS[max(it.level, EFFORTS.index(USUAL))]
             for it in self.catalogue.uncertain(found.choice).values()
-            for measure in get_args(Measure)
+            for measure in get_args(SystemMeasure)
             if measure in self.catalogue.needs.measures
         }
 
@@ -136,11 +126,13 @@ def design_space(options: OptimizeOptions, context: Context) -> "Space | Depende
         from relplan.stages.optimize.dependent import space as dependent
 
         if question.in_draws:
-            raise context.refuse(
-                f"confidence takes blocks as independent, and so cannot honour {setting}. Choose without it, "
-                "and check the design with the uncertainty stage.",
-                "confidence",
+            cause = (
+                "confidence takes the system as up or down, and so cannot honour serves."
+                if setting == "serves"
+                else f"confidence takes blocks as independent, and so cannot honour {setting}."
             )
+            advice = "Choose without it, and check the design with the uncertainty stage."
+            raise context.refuse(f"{cause} {advice}", "confidence")
         build = dependent.DependentSpace
     if question.in_draws and system.structure and WITH_REPAIR in problem.keys:
         raise context.refuse(
@@ -176,6 +168,8 @@ def _check_names(options: OptimizeOptions, context: Context) -> None:
 def _shared_setting(offer: Offer) -> str | None:
     """In words, what leaves the figures of a design to the whole system; None if nothing does."""
     design = offer.question.priced
+    if any(key in SERVED for key in offer.question.problem.keys):
+        return "serves"
     if design.teams or design.stores:
         return "teams" if design.teams else "stores"
     in_groups = {block for it in offer.folded.elements if not isinstance(it, int) for block in blocks_in(it)}
@@ -232,7 +226,7 @@ def refusal(
     which = f" with {listed(named, last='or')}" if named else ""
     measure = error.cause.measure
     if measure == AVAILABILITY and measure not in question.places:
-        measure = WITH_REPAIR if WITH_REPAIR in question.places else TOTAL_COST
+        measure = next((key for key in question.places if key in (WITH_REPAIR, *SERVED)), TOTAL_COST)
     return context.refuse_block(name, f"Its {measure} cannot be computed{which}. {error.cause.reason}")
 
 
@@ -245,7 +239,7 @@ def figures_of(point: Point) -> dict[str, Any]:
         else:
             figures[key] = amount
     for key, (value, complement) in point.measures.items():
-        figures |= {key: value, f"un{key}": complement}
+        figures |= {key: value, failure_key(key): complement}
     if point.ends:
         worst, best = map(figures_of, point.ends)
         differing = (key for key in figures if key != "resources" and worst[key] != best[key])

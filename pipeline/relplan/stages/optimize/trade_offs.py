@@ -6,18 +6,11 @@ from typing import Any
 
 from relplan import Design
 from relplan.engine.allocation import frontier, sensitivity
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    COST,
-    MEASURES,
-    RELIABILITY,
-    SPARE_COST,
-    TOTAL_COST,
-    Work,
-)
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, Work
 from relplan.engine.allocation.search import Point
 from relplan.engine.basis import LimitError, Missing
 from relplan.engine.block import Estimate, SteadyState
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, RELIABILITY, SERVED
 from relplan.engine.system.model import SystemModel
 from relplan.stages.optimize.hand_method import difference
 from relplan.stages.optimize.points import chance_of, measured
@@ -29,8 +22,9 @@ from relplan.toolkit.measures import Figures, member_names, system_model
 
 def todays_figures(space: Searchable, design: Design) -> dict[str, Any]:
     """Arguments of Optimum; none if the blocks leave their data to the options, or are too large."""
+    keys = (*space.question.problem.keys, *(design.serves.measures if design.serves else ()))
     try:
-        found = measured(design, system_model(design), space.question.problem.keys, with_life_cycle=True)
+        found = measured(design, system_model(design), keys, with_life_cycle=True)
     except LimitError:
         return {}
     if isinstance(found, Missing):
@@ -115,7 +109,7 @@ def nearest_designs(space: Searchable, today: Design, work_limit: int) -> list[N
 
 
 def _weakest(design: Design, key: str) -> dict[str, Any]:
-    if key not in MEASURES or len(design.blocks) < 2:
+    if key not in MEASURES or key in SERVED or len(design.blocks) < 2:
         return {}
     model = system_model(design)
     if model.joint and key != RELIABILITY:

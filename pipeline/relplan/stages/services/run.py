@@ -1,23 +1,18 @@
 """Measures the services together, and sums them up."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from relplan import Context
 from relplan.engine.basis import Bounds, Missing, combined
 from relplan.engine.estimates import Figure, SteadyState, unavailability
-from relplan.engine.services.measures import LackingError, ServiceMeasures, Services
 from relplan.engine.services.pieces import Leaf
-from relplan.engine.services.routes import ways_across
 from relplan.engine.structure import blocks_in
 from relplan.engine.system.elements import NO_FREQUENCY
 from relplan.stages.services.options import ServicesOptions
 from relplan.stages.services.result import BlockShare, ServiceLevel, ServiceLevels
-from relplan.stages.services.selection import Asked, find_services
 from relplan.toolkit.inputs import (
-    HOURS_PER_YEAR,
     listed,
     quoted,
 )
@@ -25,8 +20,11 @@ from relplan.toolkit.measures import (
     bounds_by_key,
     csv_text,
     logistics_loads,
+    measure_services,
     naming_blocks,
     rounded,
+    served_figures,
+    service_measures,
     steady_figures,
     warn_of_busy_teams,
     with_bases,
@@ -56,22 +54,25 @@ _CSV_HEAD = (
 )
 
 
-def measure_services(options: ServicesOptions, context: Context) -> ServiceLevels:
-    asked = find_services(options, context)
-    design, names = asked.design, list(asked.design.blocks)
-    try:
-        with naming_blocks(design, context):
-            found = (_dependent if design.is_joint else _independent)(asked, context)
-    except LackingError as error:
-        raise context.refuse_block(names[error.block], f"A service needs its availability. {error}") from None
+def check(options: ServicesOptions, context: Context) -> None:
+    context.find_services(options)
+
+
+def service_levels(options: ServicesOptions, context: Context) -> ServiceLevels:
+    design, asked = context.find_services(options)
+    names, weights = list(design.blocks), list(asked.weights.values())
+    with naming_blocks(design, context):
+        found = measure_services(design, asked, context.efforts(), context.progress)
     states = dict(zip(asked.weights, found.states, strict=True))
     if dead := [name for name, state in states.items() if not state.best.availability.value]:
         context.warn(f"These services can never work: {listed(map(quoted, dead))}. Is a link missing?")
     worst = max(states, key=lambda name: rounded(unavailability(states[name]), 11))
     result = ServiceLevels(
         **with_bases(
-            _worst_figures(found.states, states[worst])
-            | _mean_figures(found.states, list(asked.weights.values()))
+            {
+                **served_figures(service_measures(found.states, weights)),
+                "mean_failure_frequency": _mean_frequency(found.states, weights),
+            }
         ),
         worst=worst,
         services={
@@ -88,83 +89,18 @@ def measure_services(options: ServicesOptions, context: Context) -> ServiceLevel
     return result
 
 
-def _by_sources(asked: Asked) -> dict[tuple[int, ...], dict[str, int]]:
-    found: dict[tuple[int, ...], dict[str, int]] = defaultdict(dict)
-    for name, (sources, node) in asked.routed.items():
-        found[sources][name] = node
-    return found
-
-
-def _independent(asked: Asked, context: Context) -> ServiceMeasures:
-    system = asked.design.structure
-    services = Services(asked.design.specs, [system, *asked.structures.values()], context.efforts())
-    vertices = {name: services.routes.of_structure(it) for name, it in asked.structures.items()}
-    for sources, nodes in _by_sources(asked).items():
-        assert asked.network
-        found = services.routes.across(system, asked.network, sources, list(nodes.values()))
-        vertices |= zip(nodes, found, strict=True)
-    return services.measure(
-        [vertices[name] for name in asked.weights], list(asked.weights.values()), context.progress
-    )
-
-
-def _dependent(asked: Asked, context: Context) -> ServiceMeasures:
-    from relplan.engine.services.dependent import measure_dependent
-
-    design, structures = asked.design, dict(asked.structures)
-    for sources, nodes in _by_sources(asked).items():
-        assert asked.network
-        found = ways_across(design.structure, asked.network, sources, list(nodes.values()))
-        structures |= zip(nodes, found, strict=True)
-    return measure_dependent(
-        design.specs,
-        design.specs_beside,
-        [structures[name] for name in asked.weights],
-        list(asked.weights.values()),
-        context.efforts(),
-        context.progress,
-    )
-
-
-def _worst_figures(states: Sequence[SteadyState], worst: SteadyState) -> dict[str, Figure | Missing]:
-    """Within the bounds another service may be the worst."""
-    least, most = (
-        max((it.best if is_best else it.worst for it in states), key=unavailability)
-        for is_best in (True, False)
-    )
-    rivals = [it for it in states if unavailability(it.worst) >= unavailability(least)]
-    basis, has_bounds = combined(*{it.basis: None for it in (worst, *rivals)}), any(it.ends for it in rivals)
-
-    def figure(read: Callable[[SteadyState], float]) -> Figure:
-        return Figure(read(worst), basis, Bounds(*sorted((read(least), read(most)))) if has_bounds else None)
-
-    return {
-        "min_availability": figure(lambda it: it.availability.value),
-        "max_unavailability": figure(unavailability),
-        "max_downtime_per_year": figure(lambda it: unavailability(it) * HOURS_PER_YEAR),
-    }
-
-
-def _mean_figures(states: Sequence[SteadyState], weights: Sequence[float]) -> dict[str, Figure | Missing]:
+def _mean_frequency(states: Sequence[SteadyState], weights: Sequence[float]) -> Figure | Missing:
     counted = [(state, weight) for state, weight in zip(states, weights, strict=True) if weight]
-    total, basis = math.fsum(weights), combined(*{it.basis: None for it, _ in counted})
+    if any(state.frequency is None for state, _ in counted):
+        return NO_FREQUENCY
 
-    def figure(read: Callable[[SteadyState], float]) -> Figure:
-        def mean(case: Callable[[SteadyState], SteadyState]) -> float:
-            return math.fsum(read(case(state)) * weight for state, weight in counted) / total
+    def mean(case: Callable[[SteadyState], SteadyState]) -> float:
+        return math.fsum((case(it).frequency or 0.0) * weight for it, weight in counted) / math.fsum(weights)
 
-        ends = any(state.ends for state, _ in counted) and Bounds(
-            *sorted((mean(lambda it: it.best), mean(lambda it: it.worst)))
-        )
-        return Figure(mean(lambda it: it), basis, ends or None)
-
-    has_rates = all(state.frequency is not None for state, _ in counted)
-    return {
-        "mean_availability": figure(lambda it: it.availability.value),
-        "mean_unavailability": figure(unavailability),
-        "mean_downtime_per_year": figure(lambda it: unavailability(it) * HOURS_PER_YEAR),
-        "mean_failure_frequency": figure(lambda it: it.frequency or 0.0) if has_rates else NO_FREQUENCY,
-    }
+    ends = any(state.ends for state, _ in counted) and Bounds(
+        *sorted((mean(lambda it: it.best), mean(lambda it: it.worst)))
+    )
+    return Figure(mean(lambda it: it), combined(*{it.basis: None for it, _ in counted}), ends or None)
 
 
 def _block_shares(shares: dict[Leaf, Figure], names: Sequence[str]) -> dict[str, BlockShare]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from relplan.engine.measure_keys import YEARLY
 from relplan.stages.sweep.result import Sweep, SweepRow
 from relplan.stages.sweep.words import Words
 from relplan.toolkit.figures import Figure, charts, formats, is_loose, label, palette, say, shortened
@@ -70,7 +71,7 @@ def _paint(axes: "Axes", key: str, rows: Sequence[SweepRow], result: Sweep, word
             label=label("best_value"),
         )
     elif result.limit:
-        limit = result.limit[1] * up * (HOURS_PER_YEAR if result.limit[0] == "unavailability" else 1)
+        limit = result.limit[1] * up * (HOURS_PER_YEAR if key in YEARLY and result.limit[0] != key else 1)
         ys.append(limit)
         axes.axhline(limit, color=palette.BAD, linestyle="--", label=say("sweep.column.limit"))
         if result.break_even is not None and result.kind != "count":
@@ -94,7 +95,7 @@ def _paint(axes: "Axes", key: str, rows: Sequence[SweepRow], result: Sweep, word
 
 
 def _measure_axis(key: str, most: float, words: Words) -> tuple[float, str]:
-    if key in ("downtime_per_year", "mttf"):
+    if key in (*YEARLY, "mttf"):
         factor, unit = formats.time_unit(most)
         return factor, say(
             "sweep.axis", name=label(key), unit=unit if key == "mttf" else formats.a_year(unit)

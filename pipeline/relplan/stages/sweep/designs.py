@@ -5,6 +5,7 @@ from functools import cached_property
 from relplan import Context, Design
 from relplan.engine.basis import USUAL, Missing
 from relplan.engine.estimates import Figure
+from relplan.engine.measure_keys import FAILURES
 from relplan.engine.system.model import SystemModel
 from relplan.stages.sweep.options import MAX_ROWS, SweepOptions
 from relplan.toolkit.inputs import failure_limits, quoted
@@ -77,7 +78,7 @@ class SweptDesigns:
             found = figure_of(key, *self.at(value), self._context)
             if isinstance(found, Missing):
                 raise self._context.refuse(
-                    f"{key.removeprefix('un')} cannot be computed. {found.reason}", option
+                    f"{FAILURES.get(key, key)} cannot be computed. {found.reason}", option
                 )
             self._figures[key, value] = found
         return self._figures[key, value]

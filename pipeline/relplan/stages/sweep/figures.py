@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from relplan import Outcome
+from relplan.engine.measure_keys import LONG_RUN, measure_of
 from relplan.stages.sweep.charts import sweep_chart
 from relplan.stages.sweep.result import Sweep
 from relplan.stages.sweep.words import Words
@@ -25,6 +26,7 @@ from relplan.toolkit.figures import (
     roughly,
     say,
     scope_cautions,
+    served_keys,
     span,
     system_assumptions,
     system_formulas,
@@ -53,10 +55,10 @@ def finding(outcome: Outcome) -> Summary:
     ]
     if result.today is not None:
         sentences.append(say("sweep.today", input=result.input, value=words.value(result.today, 6)))
-    measure = {"downtime_per_year": "availability"}.get(words.key, words.key.removeprefix("un"))
+    measure = measure_of(words.key)
     cautions = (
         headline_cautions(result.rows[0], outcome.design, measure)
-        if measure in ("availability", "reliability")
+        if measure in (*LONG_RUN, "reliability")
         else []
     )
     return Summary([" ".join(sentences)], figures, cautions=[*cautions, *scope_cautions(outcome.design)])
@@ -134,7 +136,12 @@ def _rows_table(result: Sweep, words: Words) -> Table:
         else rows
     )
     risk = "downtime_per_year" if rows[0].availability is not None else "unreliability"
-    wanted = [risk, "availability", *([] if words.is_amount else [words.key]), "cost", "total_cost"]
+    wanted = [
+        *(served_keys(rows[0]) or (risk, "availability")),
+        *([] if words.is_amount else [words.key]),
+        "cost",
+        "total_cost",
+    ]
     keys = [
         key
         for key in dict.fromkeys(wanted)

@@ -3,8 +3,9 @@
 from typing import cast
 
 from relplan import Outcome
+from relplan.engine.measure_keys import FAILURES, LONG_RUN, YEARLY, measure_of
 from relplan.stages.sweep.result import Sweep
-from relplan.toolkit.figures import formats, label, resource_text, say, unit_of
+from relplan.toolkit.figures import formats, label, resource_text, say, served_keys, unit_of
 from relplan.toolkit.inputs import HOURS_PER_YEAR
 
 
@@ -14,10 +15,15 @@ class Words:
         self.currency = outcome.currency
         row, limited = self._result.rows[0], self._result.limit[0] if self._result.limit else None
         usual = next(
-            (it for it in ("downtime_per_year", "unreliability", "mttf") if getattr(row, it) is not None),
+            (
+                it
+                for it in (*served_keys(row), "downtime_per_year", "unreliability", "mttf")
+                if getattr(row, it) is not None
+            ),
             "cost",
         )
-        self.key = "downtime_per_year" if limited == "unavailability" else limited or usual
+        long_run = LONG_RUN.get(measure_of(limited or ""))
+        self.key = long_run.yearly if long_run else limited or usual
         """The result key that the chart shows."""
         self.is_amount = self.key == "spare_cost" or self.key.startswith("resources.")
         """Whether it is one that a row does not hold as a figure of its own."""
@@ -63,16 +69,12 @@ class Words:
         """As the scenario has it."""
         assert self._result.limit is not None
         key, most = self._result.limit
-        if key.startswith("un"):
+        if key in FAILURES:
             return say(
-                "sweep.limit.at_least", measure=label(key[2:]), bound=formats.percent(1 - most, most, 8)
+                "sweep.limit.at_least", measure=label(FAILURES[key]), bound=formats.percent(1 - most, most, 8)
             )
         if key.startswith("resources."):
             bound = resource_text(key, most, self._outcome.resource_units)
         else:
-            bound = (
-                formats.downtime(most, 6)
-                if key == "downtime_per_year"
-                else formats.money(most, self.currency)
-            )
+            bound = formats.downtime(most, 6) if key in YEARLY else formats.money(most, self.currency)
         return say("sweep.limit.at_most", measure=label(key), bound=bound)

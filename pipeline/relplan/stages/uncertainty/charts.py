@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from relplan.stages.uncertainty.result import InputEffect, Uncertainty
-from relplan.stages.uncertainty.words import risk_key, risk_limit, short_name
+from relplan.stages.uncertainty.words import of_measure, risk_key, risk_limit, short_name
 from relplan.toolkit.figures import Figure, charts, formats, label, palette, say, shortened
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _WIDE = 20
 def _axis(result: Uncertainty, most: float) -> tuple[float, str]:
     """The factor from a failure probability, and the axis's label."""
     key, factor = risk_key(result)
-    if key != "downtime_per_year":
+    if key == result.measure:
         return factor, label(key)
     per_hour, unit = formats.time_unit(most * factor)
     return factor * per_hour, say("uncertainty.axis", name=label(key), unit=formats.a_year(unit))
@@ -43,7 +43,7 @@ def chance_chart(result: Uncertainty) -> Figure | None:
         axes.set(xlabel=axis, ylabel=say("uncertainty.chance_axis"), ylim=(0, 100))
         charts.legend_above(axes)
 
-    return charts.chart(say(f"uncertainty.chance_chart.{result.measure}"), paint, height_mm=58)
+    return charts.chart(of_measure("uncertainty.chance_chart", result), paint, height_mm=58)
 
 
 def tornado(result: Uncertainty, effects: Sequence[InputEffect]) -> Figure | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from relplan import Outcome
+from relplan.engine.measure_keys import FAILURES, LONG_RUN, SERVED
 from relplan.stages.uncertainty.charts import chance_chart, tornado
 from relplan.stages.uncertainty.options import UncertaintyOptions
 from relplan.stages.uncertainty.result import InputEffect, Spread, Uncertainty
@@ -12,6 +13,7 @@ from relplan.stages.uncertainty.words import (
     figure_text,
     input_text,
     limit_text,
+    of_measure,
     risk_key,
     risk_text,
     short_name,
@@ -58,7 +60,7 @@ def finding(outcome: Outcome) -> Summary:
         return Summary([say("uncertainty.no_ranges")])
     spread: Spread = getattr(result, result.measure)
     ends = span(FigureBounds(low=spread.p5, high=spread.p95), lambda end: risk_text(result, end))
-    said = [say(f"uncertainty.range.{result.measure}", span=ends, median=risk_text(result, spread.p50))]
+    said = [of_measure("uncertainty.range", result, span=ends, median=risk_text(result, spread.p50))]
     figures = [KeyFigure(label(risk_key(result)[0]), risk_text(result, spread.p50), ends)]
     if result.chance_met is not None:
         limits = listed(
@@ -96,7 +98,7 @@ def _worth_measuring(result: Uncertainty) -> str:
     ranked = sorted(result.inputs, key=lambda it: it.name != result.most_worth_measuring)
     if result.most_worth_measuring is None or len(ranked) == 1:
         return ""
-    first, risk = ranked[0], risk_name(result.measure.removeprefix("un"))
+    first, risk = ranked[0], risk_name(FAILURES[result.measure])
     said = say(
         "uncertainty.worth_measuring",
         input=short_name(first.name),
@@ -133,7 +135,13 @@ def section(outcome: Outcome) -> Section:
 
 def _spreads_table(result: Uncertainty, outcome: Outcome) -> Table:
     asked = {key.partition(".")[0] for key in (*outcome.required_keys, *result.limits, result.measure)}
-    keys = ["downtime_per_year", "failure_frequency", *{"unreliability"} & asked, "total_cost"]
+    keys = [
+        *(LONG_RUN[it].yearly for it in SERVED),
+        "downtime_per_year",
+        "failure_frequency",
+        *{"unreliability"} & asked,
+        "total_cost",
+    ]
 
     def row(key: str, spread: Spread) -> list[str | Cell]:
         values = (result.nominal[key], spread.p5, spread.p50, spread.mean, spread.p95)

@@ -75,9 +75,32 @@ class Uncertainty(Result):
     """The chance of failing within the mission, without repair."""
     total_cost: Annotated[Spread | None, Kind("money")]
     """The life-cycle cost."""
+    production_unavailability: Annotated[Spread | None, Kind("probability")] = if_known()
+    """With a demand under serves: the share of it that is not met."""
+    lost_production_per_year: Annotated[Spread | None, Kind("downtime")] = if_known()
+    """That share of a mean year."""
+    shortfall_probability: Annotated[Spread | None, Kind("probability")] = if_known()
+    """The share of time with less capacity than demand."""
+    shortfall_time_per_year: Annotated[Spread | None, Kind("downtime")] = if_known()
+    """That share of a mean year."""
+    mean_unavailability: Annotated[Spread | None, Kind("probability")] = if_known()
+    """With services under serves: their weighted mean."""
+    mean_downtime_per_year: Annotated[Spread | None, Kind("downtime")] = if_known()
+    """That share of a mean year."""
+    max_unavailability: Annotated[Spread | None, Kind("probability")] = if_known()
+    """That of the worst service in each draw."""
+    max_downtime_per_year: Annotated[Spread | None, Kind("downtime")] = if_known()
+    """That share of a mean year."""
     chance_met: Fraction | None
     """The share of draws in which every limit of the target holds."""
-    measure: Literal["unavailability", "unreliability"]
+    measure: Literal[
+        "unavailability",
+        "unreliability",
+        "production_unavailability",
+        "shortfall_probability",
+        "mean_unavailability",
+        "max_unavailability",
+    ]
     """The failure probability on which the inputs are ranked."""
     at_value: Fraction
     """That figure with every input at its value."""

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from relplan import Context
+from relplan import Context, Design
 from relplan.engine.basis import Bounds, Missing, Progress
 from relplan.engine.estimates import Figure
+from relplan.engine.measure_keys import FAILURES, LONG_RUN, MEASURES, SERVED, failure_key, measure_of
 from relplan.engine.uncertainty import statistics
 from relplan.engine.uncertainty.statistics import Outcomes
 from relplan.stages.uncertainty.options import UncertaintyOptions
@@ -55,18 +56,19 @@ def uncertainty(options: UncertaintyOptions, context: Context) -> Uncertainty:
     sample, limits = check(options, context)
     design, model = context.design, system_model(context.design, context)
     model.efforts.progress = None
-    at_values = {key: figure_of(key, design, model, context) for key in {**_MOST, **limits}}
+    most = _with_served(design)
+    at_values = {key: figure_of(key, design, model, context) for key in {**most, **limits}}
     missing = {key: it.reason for key, it in at_values.items() if isinstance(it, Missing)}
     nominal = {key: it.value for key, it in at_values.items() if not isinstance(it, Missing)}
     for key in (key for key in limits if key in missing):
-        raise context.refuse(f"{key.removeprefix('un')} cannot be computed. {missing[key]}", "target")
+        raise context.refuse(f"{FAILURES.get(key, key)} cannot be computed. {missing[key]}", "target")
     measure = _ranking_measure(missing, limits, context)
     with naming_blocks(design, context):
         outcomes = sample.outcomes(nominal, progress=lambda share: context.progress(0.8 * share))
         effects = _effects(sample, measure, outcomes, lambda share: context.progress(0.8 + 0.2 * share))
     chance = statistics.chance_within(outcomes, limits) if limits else Missing("It needs a target.")
     results = with_bases({"chance_met": chance})
-    _add_spreads(results, outcomes, missing)
+    _add_spreads(results, outcomes, missing, most)
     leader = max(effects, key=lambda it: rounded(it.share, 9), default=None)
     return Uncertainty(
         **results,
@@ -81,7 +83,15 @@ def uncertainty(options: UncertaintyOptions, context: Context) -> Uncertainty:
     )
 
 
+def _with_served(design: Design) -> dict[str, float]:
+    keys = [LONG_RUN[it] for it in (design.serves.measures if design.serves else ())]
+    return _MOST | {it.failure: 1.0 for it in keys} | {it.yearly: HOURS_PER_YEAR for it in keys}
+
+
 def _ranking_measure(missing: Mapping[str, str], limits: Mapping[str, float], context: Context) -> Any:
+    served = [measure_of(key) for key in limits if measure_of(key) in SERVED]
+    if served or (context.design.serves and not any(measure_of(key) in MEASURES for key in limits)):
+        return failure_key(served[0] if served else context.design.priced_measure)
     is_asked = "unreliability" in limits and not limits.keys() & {"unavailability", "downtime_per_year"}
     if "unavailability" not in missing and not is_asked:
         return "unavailability"
@@ -92,19 +102,22 @@ def _ranking_measure(missing: Mapping[str, str], limits: Mapping[str, float], co
 
 
 def _add_spreads(
-    results: dict[str, Any], outcomes: Mapping[str, Outcomes], missing: Mapping[str, str]
+    results: dict[str, Any],
+    outcomes: Mapping[str, Outcomes],
+    missing: Mapping[str, str],
+    most: Mapping[str, float],
 ) -> None:
     spreads = {
         key: {
-            "mean": statistics.mean(outcomes[key], most),
-            **{point: statistics.quantile(outcomes[key], share, most) for point, share in _POINTS.items()},
+            "mean": statistics.mean(outcomes[key], end),
+            **{point: statistics.quantile(outcomes[key], share, end) for point, share in _POINTS.items()},
         }
-        for key, most in _MOST.items()
+        for key, end in most.items()
         if key in outcomes
     }
     if down := spreads.get("unavailability"):
         spreads["availability"] = {point: _complement(down[other]) for point, other in _OPPOSITE.items()}
-    for key in ("availability", *_MOST):
+    for key in ("availability", *most):
         if key not in spreads:
             results[key], results["missing"][key] = None, missing.get(key) or missing[f"un{key}"]
             continue

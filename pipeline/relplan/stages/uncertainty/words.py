@@ -2,14 +2,15 @@
 
 import re
 
+from relplan.engine.measure_keys import FAILURES, LONG_RUN, SERVED, YEARLY
 from relplan.stages.uncertainty.result import InputEffect, Uncertainty
-from relplan.toolkit.figures import Units, formats, label, resource_text, say
+from relplan.toolkit.figures import Units, formats, label, resource_text, risk_name, say
 from relplan.toolkit.inputs import HOURS_PER_YEAR
 
 
 def figure_text(key: str, value: float, currency: str | None, digits: int = 2) -> str:
     """Two digits are all that ranges of this kind support."""
-    if key == "downtime_per_year":
+    if key in YEARLY:
         return formats.downtime(value, digits)
     if key == "failure_frequency":
         return formats.rate(value, digits)
@@ -20,8 +21,15 @@ def figure_text(key: str, value: float, currency: str | None, digits: int = 2) -
 
 def risk_key(result: Uncertainty) -> tuple[str, float]:
     """The key by which the ranking measure is told, and the factor to it."""
-    return (
-        ("downtime_per_year", HOURS_PER_YEAR) if result.measure == "unavailability" else (result.measure, 1.0)
+    keys = LONG_RUN.get(FAILURES[result.measure])
+    return (keys.yearly, HOURS_PER_YEAR) if keys else (result.measure, 1.0)
+
+
+def of_measure(sentence: str, result: Uncertainty, **values: str) -> str:
+    """Its form for the ranking measure."""
+    measure = FAILURES[result.measure]
+    return say(
+        f"{sentence}.{'served' if measure in SERVED else result.measure}", risk=risk_name(measure), **values
     )
 
 
@@ -41,13 +49,13 @@ def risk_limit(result: Uncertainty) -> float | None:
 
 
 def limit_text(key: str, limit: float, currency: str | None, units: Units) -> str:
-    if key.startswith("un"):
+    if key in FAILURES:
         least = formats.percent(1 - limit, limit, 6)
-        return say("uncertainty.limit.at_least", measure=label(key.removeprefix("un")), bound=least)
+        return say("uncertainty.limit.at_least", measure=label(FAILURES[key]), bound=least)
     if key.startswith("resources."):
         most = resource_text(key, limit, units)
     else:
-        most = formats.downtime(limit, 6) if key == "downtime_per_year" else formats.money(limit, currency)
+        most = formats.downtime(limit, 6) if key in YEARLY else formats.money(limit, currency)
     return say("uncertainty.limit.at_most", measure=label(key), bound=most)
 
 

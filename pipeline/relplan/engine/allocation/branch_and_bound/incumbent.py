@@ -8,9 +8,6 @@ import numpy as np
 from relplan.engine.allocation.branch_and_bound.failure_polynomial import FailurePolynomial
 from relplan.engine.allocation.grid import Grid, on_grid
 from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    MEASURES,
-    WITH_REPAIR,
     Bools,
     Ints,
     Problem,
@@ -21,6 +18,7 @@ from relplan.engine.allocation.problem import (
     starts_of,
     tied_with,
 )
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, WITH_REPAIR
 from relplan.engine.probability import BOUND_TOLERANCE, Floats
 
 Figures = dict[str, Floats]

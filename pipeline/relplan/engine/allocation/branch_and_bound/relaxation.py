@@ -17,7 +17,8 @@ import numpy as np
 
 from relplan.engine.allocation.branch_and_bound.incumbent import Incumbent
 from relplan.engine.allocation.branch_and_bound.subproblems import Subproblems
-from relplan.engine.allocation.problem import AVAILABILITY, Ints, tied_with
+from relplan.engine.allocation.problem import Ints, tied_with
+from relplan.engine.measure_keys import AVAILABILITY
 from relplan.engine.probability import Floats
 
 _MARGIN = 1e-10

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from relplan.engine.allocation.problem import COST, RELIABILITY, SPARE_COST, TOTAL_COST
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
 from relplan.engine.block import BlockSpec, Unit
+from relplan.engine.measure_keys import RELIABILITY
 
 _STEPS_A_STATE = 1200
 

@@ -5,9 +5,10 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from relplan.engine.allocation.candidates.family import Needs, Row
-from relplan.engine.allocation.problem import AVAILABILITY, RELIABILITY, TOTAL_COST, WITH_REPAIR
+from relplan.engine.allocation.problem import TOTAL_COST
 from relplan.engine.basis import EFFORTS, EXACT, Basis, Effort, Missing, weakest
 from relplan.engine.estimates import Estimate, SteadyState
+from relplan.engine.measure_keys import AVAILABILITY, RELIABILITY, WITH_REPAIR
 from relplan.engine.spec import BlockSpec, Element
 from relplan.engine.system import elements
 from relplan.engine.system.elements import NO_FREQUENCY

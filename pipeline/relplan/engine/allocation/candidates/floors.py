@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from relplan.engine import block
 from relplan.engine.allocation.candidates.family import Family
-from relplan.engine.allocation.problem import AVAILABILITY, RELIABILITY
 from relplan.engine.basis import LimitError, Missing
 from relplan.engine.block import rules
 from relplan.engine.block.counting import at_most_failed, product_form
 from relplan.engine.distributions import Distribution
+from relplan.engine.measure_keys import AVAILABILITY, RELIABILITY
 from relplan.engine.spec import BlockSpec, Unit
 
 _MOST_WAITING = 1000

@@ -10,16 +10,10 @@ from relplan.engine.allocation.candidates.family import Counts, Family, Needs, R
 from relplan.engine.allocation.candidates.figures import Candidates, measure
 from relplan.engine.allocation.candidates.floors import least_hazard
 from relplan.engine.allocation.dominance import undominated
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    COST,
-    RELIABILITY,
-    SPARE_COST,
-    TOTAL_COST,
-    capped_hazard,
-)
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, capped_hazard
 from relplan.engine.basis import USUAL, LimitError
 from relplan.engine.block.counting import repeated
+from relplan.engine.measure_keys import AVAILABILITY, RELIABILITY
 from relplan.engine.probability import Probability
 
 MAX_MIXES = 20_000

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relplan.engine.allocation.confidence.sampled_table import Judged, SampledTable, hazard_through
-from relplan.engine.allocation.problem import AVAILABILITY, MEASURES, Ints, Work, tied_with
+from relplan.engine.allocation.problem import Ints, Work, tied_with
 from relplan.engine.allocation.ties.joining import joined
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES
 from relplan.engine.probability import Floats
 
 _MULTIPLES = np.array([1 / 20, 1 / 4, 0.6, 1, 1.7, 4, 20])[:, None]

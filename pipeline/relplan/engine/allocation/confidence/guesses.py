@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from relplan.engine.allocation.confidence.sampled_table import Judged, SampledTable
-from relplan.engine.allocation.problem import AVAILABILITY, Ints, Solution, Work
+from relplan.engine.allocation.problem import Ints, Solution, Work
 from relplan.engine.allocation.solver import solve
 from relplan.engine.block.counting import from_hazard
+from relplan.engine.measure_keys import AVAILABILITY
 from relplan.engine.probability import Floats
 
 _ROUNDS = 10

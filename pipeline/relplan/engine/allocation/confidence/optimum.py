@@ -10,18 +10,10 @@ from relplan.engine.allocation.candidates.catalogue import Catalogue, Choice
 from relplan.engine.allocation.confidence import guesses
 from relplan.engine.allocation.confidence.branching import Branching
 from relplan.engine.allocation.confidence.sampled_table import Judged, SampledTable
-from relplan.engine.allocation.problem import (
-    HAZARD_CAP,
-    MEASURES,
-    Ints,
-    Problem,
-    Solution,
-    System,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.problem import HAZARD_CAP, Ints, Problem, Solution, System, Work, tied_with
 from relplan.engine.allocation.search import Found, bounded_point
 from relplan.engine.basis import LimitError
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Floats
 from relplan.engine.uncertainty.drawn import Drawn
 

@@ -1,8 +1,9 @@
 """Lower bounds on the figures of designs, from independent blocks that are proved to be no worse."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -11,14 +12,10 @@ from relplan.engine.allocation.candidates.figures import UnmeasurableError
 from relplan.engine.allocation.dependent import block_floors
 from relplan.engine.allocation.dependent.block_floors import Alone
 from relplan.engine.allocation.dependent.shared_floors import SharedFloors, timed_hazards
-from relplan.engine.allocation.dependent.variables import Variables
+from relplan.engine.allocation.dependent.variables import Columns, Variables
 from relplan.engine.allocation.problem import (
-    AVAILABILITY,
     HAZARD_CAP,
-    MEASURES,
-    RELIABILITY,
     TOTAL_COST,
-    WITH_REPAIR,
     Ints,
     Problem,
     Solution,
@@ -29,6 +26,7 @@ from relplan.engine.allocation.problem import (
 )
 from relplan.engine.allocation.solver import solve
 from relplan.engine.basis import EXACT, ROUGH, LimitError, Missing, weakest
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES, RELIABILITY, SERVED, WITH_REPAIR
 from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec
 from relplan.engine.structure import Reserved
@@ -36,8 +34,19 @@ from relplan.engine.system import elements
 
 _TRIAL_WORK = 1_000_000
 
-Columns = dict[str, Floats]
-"""By amount or measure, a figure for each of some designs. A measure has its failure probability."""
+
+class ServedFloors(Protocol):
+    """Of the two measures of a demand, or of services."""
+
+    steps: int
+
+    def of(self, designs: Ints, undecided: Collection[int] = ()) -> Columns: ...
+
+    def in_series(self, key: str) -> list[Floats]: ...
+
+
+Serving = Callable[[Sequence[Floats], Collection[int]], ServedFloors]
+"""Takes each block's hazards by value, and the blocks that are in series with all the rest."""
 
 
 class Floors:
@@ -52,12 +61,13 @@ class Floors:
         system: System,
         parts: Sequence[int | Reserved],
         problem: Problem,
+        serving: Serving | None = None,
     ) -> None:
         self.variables, self.system, self.parts = variables, system, parts
         self.basis = EXACT
         """The weakest of the blocks' own figures."""
-        measures = [key for key in problem.keys if key in MEASURES]
-        if AVAILABILITY in measures:
+        measures = [key for key in problem.keys if key in MEASURES and key not in SERVED]
+        if AVAILABILITY in measures or serving:
             self._check_data()
         specs = [[it.spec for it in candidates] for _, candidates in variables.blocks]
         shared = SharedFloors(variables, self._single_points)
@@ -70,25 +80,46 @@ class Floors:
             risks = ([self._risk(block, *it) for it in enumerate(own)] for block, own in enumerate(specs))
             self.hazards[RELIABILITY] = self._padded(risks)
         self._timed: dict[int, Floats] = {}
+        self.served: ServedFloors | None = None
+        if serving:
+            # What holds only for blocks in series is left out, since each service has its own.
+            anywhere = self._padded(SharedFloors(variables, ()).hazards()[0])
+            self.served = serving(anywhere, self._single_points)
         if AVAILABILITY in measures:
             coupled, started = map(self._padded, shared.hazards())
             self.hazards[AVAILABILITY] = self._tighter(coupled, started, problem)
             self._timed = shared.timed
+        if AVAILABILITY in measures or serving:
             found = (block_floors.alone(it) for own in specs for it in own if not it.shares_logistics)
             self.basis = weakest([self.basis, *(it.state.basis for it in found if isinstance(it, Alone))])
 
     def of(self, designs: Ints, problem: Problem) -> Columns:
         found = {key: self.amount(key, designs) for key in problem.keys if key not in MEASURES}
-        for key in (key for key in problem.keys if key in MEASURES):
-            hazards = self.by_block(self.hazards[key], designs)
+        found |= self._of_served(designs, problem)
+        for key in (key for key in problem.keys if key in self.hazards):
+            hazards = self.variables.by_block(self.hazards[key], designs)
             if key == AVAILABILITY and self._timed:
                 own = [it[:, designs[self.variables.blocks[block][0]]] for block, it in self._timed.items()]
                 means, peaks, overlaps = np.array(own).swapaxes(0, 1)
                 hazards[list(self._timed)] = timed_hazards(means, overlaps, peaks.sum(axis=0) - peaks)
             found[key] = self.through(hazards)
         if problem.prices_downtime:
-            found[TOTAL_COST] += problem.downtime_price * found[AVAILABILITY]
+            found[TOTAL_COST] += problem.downtime_price * found[problem.priced]
         return found
+
+    def while_undecided(self, designs: Ints, undecided: Collection[int], problem: Problem) -> Columns:
+        """Of the measures, for any values of these variables."""
+        return self._of_served(designs, problem, undecided) | {
+            key: self.through(self.variables.by_block(self.hazards[key], designs, undecided))
+            for key in problem.keys
+            if key in self.hazards
+        }
+
+    def _of_served(self, designs: Ints, problem: Problem, undecided: Collection[int] = ()) -> Columns:
+        if self.served is None or not (keys := [key for key in problem.keys if key in SERVED]):
+            return {}
+        found = self.served.of(designs, undecided)
+        return {key: found[key] for key in keys}
 
     def _tighter(self, one: list[Floats], other: list[Floats], problem: Problem) -> list[Floats]:
         """Each set holds by itself, and they cannot be mixed."""
@@ -104,10 +135,6 @@ class Floors:
         each = (own[key][values] for own, values in zip(self.amounts, designs, strict=True))
         return np.asarray(sum(each, np.full(designs.shape[1], self.variables.fixed[key])))
 
-    def by_block(self, figures: Sequence[Floats], designs: Ints) -> Floats:
-        blocks = zip(figures, self.variables.blocks, strict=True)
-        return np.array([own.take(designs[variable], mode="clip") for own, (variable, _) in blocks])
-
     def through(self, hazards: Floats) -> Floats:
         """The system's failure probability, from a row of hazards for each block."""
         rows = [hazards[it] if isinstance(it, int) else 0 * hazards[0] for it in self.parts]
@@ -122,15 +149,20 @@ class Floors:
     def in_series(self, key: str) -> list[Floats]:
         """By variable and value: hazards whose sum the system's is no less than."""
         found = [np.zeros(it.size) for it in self.variables]
-        for block in self._single_points:
-            found[self.variables.blocks[block][0]] += self.hazards[key][block]
+        if self.served and key in SERVED:
+            by_block = dict(enumerate(self.served.in_series(key)))
+        else:
+            by_block = {block: self.hazards[key][block] for block in self._single_points}
+        for block, hazards in by_block.items():
+            found[self.variables.blocks[block][0]] += hazards
         return found
 
     def best(self, problem: Problem, work: Work) -> tuple[Solution, Ints | None]:
         """The best design if the floors were its figures, and its values."""
-        if self.system.structure is None:
+        system = System() if any(key in SERVED for key in problem.keys) else self.system
+        if system.structure is None:
             owners: list[int | None] = list(range(len(self.variables)))
-            hazards = {key: self.in_series(key) for key in self.hazards}
+            hazards = {key: self.in_series(key) for key in problem.keys if key in MEASURES}
         else:
             owners = [self.variables.blocks[it][0] if isinstance(it, int) else None for it in self.parts]
             hazards = {
@@ -150,7 +182,7 @@ class Floors:
             {key: np.exp(-it) for key, it in ends.items()},
             {key: -np.expm1(-it) for key, it in ends.items()},
         )
-        found = solve(self.system, table, problem, work)
+        found = solve(system, table, problem, work)
         if found.rows is None:
             return found, None
         values = np.zeros(len(self.variables), dtype=np.intp)

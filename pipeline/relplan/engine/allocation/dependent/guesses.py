@@ -3,18 +3,22 @@
 Demand is Poisson, and the parts on order are negative binomial (Graves 1985). Each team is an M/M/c queue.
 Given the wait at a shelf or a team, the blocks behind it are independent. So each wait is taken as one length
 or none, with its first two moments, while the others stand at their means.
+Of a demand, the floor is the guess.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from relplan.engine.allocation.dependent.block_floors import Alone, alone
-from relplan.engine.allocation.dependent.floors import Columns, Floors
-from relplan.engine.allocation.dependent.variables import ShelfName
-from relplan.engine.allocation.problem import RELIABILITY, Ints, Problem
+from relplan.engine.allocation.dependent.floors import Floors
+from relplan.engine.allocation.dependent.service_floors import ServiceFloors
+from relplan.engine.allocation.dependent.variables import Columns, ShelfName
+from relplan.engine.allocation.problem import Ints, Problem
+from relplan.engine.measure_keys import RELIABILITY, SERVED
 from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec, Shelf
 from relplan.engine.structure import blocks_in
@@ -45,12 +49,18 @@ class Guesses:
         self._counts = {it.team or it.shelf: number for number, it in enumerate(self.variables) if it.counts}
         self.steps = len(shapes) * (1 + 2 * len(self._behind)) + 20 * len(self._loads)
         """For one design."""
+        if floors.served:
+            is_guessed = isinstance(floors.served, ServiceFloors)
+            self.steps += floors.served.steps * (2 + 4 * len(self._behind) if is_guessed else 1)
 
     def of(self, designs: Ints, problem: Problem) -> Columns:
         found = self.floors.of(designs, replace(problem, downtime_price=0.0))
         repaired = [key for key in problem.keys if key in self.floors.hazards and key != RELIABILITY]
         if repaired:
-            found |= dict.fromkeys(repaired, self._unavailability(designs))
+            found |= dict.fromkeys(repaired, self._unavailability(designs, self._through))
+        if isinstance(services := self.floors.served, ServiceFloors):
+            for key in (key for key in problem.keys if key in SERVED):
+                found[key] = self._unavailability(designs, partial(_of_services, services, key))
         return found
 
     def _add_load(self, block: int | None, variable: int | None, value: int, spec: BlockSpec) -> None:
@@ -122,7 +132,7 @@ class Guesses:
         hours = excess**4 * work / self._load(team, designs) / (crews - load)
         return waits * hours, 2 * waits * hours**2
 
-    def _unavailability(self, designs: Ints) -> Floats:
+    def _unavailability(self, designs: Ints, through: Callable[[Floats], Floats]) -> Floats:
         known: dict[Hashable, Moments] = {}
         waits = {
             key: self._wait_for_crew(key, designs)
@@ -140,7 +150,7 @@ class Guesses:
         for key, (blocks, share) in shares.items():
             mean_wait[blocks] += share * waits[key][0]
         usual = _hazards(shapes, mean_wait)
-        at_means = self._through(usual)
+        at_means = through(usual)
         found = at_means.copy()
         for key, (blocks, share) in shares.items():
             first, second = waits[key]
@@ -149,7 +159,7 @@ class Guesses:
             for weight, wait in ((chance, length), (1 - chance, 0.0)):
                 hazards = usual.copy()
                 hazards[blocks] = _hazards(shapes[:, blocks], mean_wait[blocks] + share * (wait - first))
-                found += weight * (self._through(hazards) - at_means)
+                found += weight * (through(hazards) - at_means)
         return np.clip(found, at_means / 2, 1.0)
 
     def _through(self, hazards: Floats) -> Floats:
@@ -159,6 +169,10 @@ class Guesses:
             for it in self.floors.parts
         ]
         return self.floors.combined(np.array(rows))
+
+
+def _of_services(services: ServiceFloors, key: str, hazards: Floats) -> Floats:
+    return services.through(hazards, groups_fail=True)[key]
 
 
 def _shape(spec: BlockSpec) -> Sequence[float]:

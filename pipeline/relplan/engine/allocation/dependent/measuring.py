@@ -3,17 +3,17 @@
 from collections.abc import Collection
 from contextlib import suppress
 
-from relplan.engine.allocation.problem import RELIABILITY, WITH_REPAIR
-from relplan.engine.basis import ROUGH, USUAL, Effort
+from relplan.engine.basis import ROUGH, USUAL, Basis, Effort
 from relplan.engine.joint.laws.chain import is_markov
 from relplan.engine.joint.laws.leaf import OutOfReachError
 from relplan.engine.joint.model import JointModel
 from relplan.engine.joint.solution import JointSolution
+from relplan.engine.measure_keys import RELIABILITY, WITH_REPAIR
 from relplan.engine.system.model import SystemModel
 
 _STEPS_A_DESIGN, _STEPS_A_BLOCK, _STEPS_A_SHARED_BLOCK = 10_000, 3000, 10_000
 _STEPS_A_STATE, _STEPS_A_TERM, _STEPS_A_CLOCK = 1300, 3, 2
-_STEPS_A_FIRST_OUTAGE = 300_000
+_STEPS_A_FIRST_OUTAGE, _STEPS_A_SERVED_BLOCK = 300_000, 30_000
 _ANY_WIDTH = 1e200
 _TELLING, _TOO_RARE_TO_SIMULATE = 0.7, 1e-4
 
@@ -57,3 +57,11 @@ def steps_taken(model: SystemModel, keys: Collection[str], is_long_run: bool, ef
     return steps + _STEPS_A_CLOCK * max(effort.work, ROUGH.work) * sum(
         it.basis.method == "simulated" for it in figures
     )
+
+
+def steps_to_serve(model: SystemModel, services: int, basis: Basis) -> int:
+    """Further, for a demand or for services. Where blocks depend on each other, each is solved by itself."""
+    shared = sum(bool(it.joint_setting) for it in model.blocks)
+    steps = _STEPS_A_DESIGN + _STEPS_A_BLOCK * (len(model.blocks) + services)
+    steps += _STEPS_A_SERVED_BLOCK * shared * services
+    return steps + _STEPS_A_CLOCK * model.efforts.of("availability").work * (basis.method == "simulated")

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from relplan.engine.allocation.dependent.floors import Columns
 from relplan.engine.allocation.dependent.guesses import Guesses
-from relplan.engine.allocation.problem import AVAILABILITY, MEASURES, TOTAL_COST, Ints, Problem, Work
+from relplan.engine.allocation.dependent.variables import Columns
+from relplan.engine.allocation.problem import TOTAL_COST, Ints, Problem, Work
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Floats
 
 _NEAREST_COUNTS, _NEAREST_CANDIDATES, _PAIRED = 2, 24, 24
@@ -27,7 +28,7 @@ class Proposer:
         found = self.guesses.of(designs, self.problem)
         found |= {key: found[key] * scale for key, scale in self.scales.items()}
         if self.problem.prices_downtime:
-            found[TOTAL_COST] = found[TOTAL_COST] + self.problem.downtime_price * found[AVAILABILITY]
+            found[TOTAL_COST] = found[TOTAL_COST] + self.problem.downtime_price * found[self.problem.priced]
         return found
 
     def scores(self, designs: Ints) -> Floats:

@@ -6,17 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relplan.engine.allocation.dependent.floors import Columns, Floors
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    HAZARD_CAP,
-    MEASURES,
-    TOTAL_COST,
-    Ints,
-    Problem,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.dependent.floors import Floors
+from relplan.engine.allocation.dependent.variables import Columns
+from relplan.engine.allocation.problem import HAZARD_CAP, TOTAL_COST, Ints, Problem, Work, tied_with
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Floats
 
 MAX_RIVALS = 20_000
@@ -42,26 +35,27 @@ def rivals(floors: Floors, problem: Problem, most: float, work: Work) -> Rivals:
     width = len(variables) * sum(variables.each[it].size for it in open_ones) * len(problem.keys)
     room, rest = min(max(_MOST_NUMBERS // max(width, 1), 1), MAX_RIVALS), math.inf
     designs, partial = np.zeros((len(variables), 1), dtype=np.intp), sums.start
-    # In a structure, each open block stands at its best until it has its value.
-    hazards = {key: [it.min(keepdims=True) for it in own] for key, own in floors.hazards.items()}
-    for number in open_ones:
+    for done, number in enumerate(open_ones, 1):
         size = variables.each[number].size
         partial = (partial[:, :, None] + sums.above_least[number][:, None, :]).reshape(len(partial), -1)
         work.spend(partial.size // 10)
         bounds = sums.goal_at_least(partial)
         kept = np.flatnonzero(bounds < math.inf)
         kept = kept[bounds[kept].argsort(kind="stable")]
-        if len(kept) > 4 * room:
-            kept, rest = kept[: 4 * room], min(rest, float(bounds[kept[4 * room]]))
+        most_kept, steps = (
+            4 * room,
+            floors.served.steps if floors.served and variables.each[number].blocks else 0,
+        )
+        if steps:
+            # The designs that are left must still be evaluated, so the last share of the work is theirs.
+            most_kept = min(most_kept, max(work.left // (steps * (len(open_ones) - done + 2)), size))
+        if len(kept) > most_kept:
+            kept, rest = kept[:most_kept], min(rest, float(bounds[kept[most_kept]]))
         designs, partial, bounds = designs[:, kept // size], partial[:, kept], bounds[kept]
         designs[number] = kept % size
-        if floors.system.structure is not None and variables.each[number].blocks:
-            for key, own in hazards.items():
-                for block in variables.each[number].blocks or ():
-                    own[block] = floors.hazards[key][block]
-            keys = [key for key in problem.keys if key in MEASURES]
-            found = {key: floors.through(floors.by_block(hazards[key], designs)) for key in keys}
-            work.spend(designs.size * len(keys) // 2)
+        if steps or (floors.system.structure is not None and variables.each[number].blocks):
+            found = floors.while_undecided(designs, set(open_ones[done:]), problem)
+            work.spend(designs.size * len(found) // 2 + steps * len(kept))
             bounds = np.maximum(bounds, sums.goal_with(partial, found))
             kept = np.flatnonzero(bounds < math.inf)
             kept = kept[bounds[kept].argsort(kind="stable")]
@@ -99,7 +93,7 @@ class _Sums:
             # 1 - exp(-H) lies above its chord, as far as a design within the limits can reach.
             least = sum(it.min() for it in np.split(own_cost, starts))
             reach = min(max(limits[TOTAL_COST] - least, 0.0) / problem.downtime_price, 1.0)
-            hazards = column(AVAILABILITY)
+            hazards = column(problem.priced)
             hazard = min(_hazard(reach), sum(it.max() for it in np.split(hazards, starts)))
             chord = -math.expm1(-hazard) / hazard if hazard else 1.0
             rows[0] = own_cost + problem.downtime_price * chord * hazards
@@ -129,7 +123,7 @@ class _Sums:
         problem = self._problem
         goal = measures.get(problem.goal, sums[-1])
         if problem.prices_downtime:
-            goal = goal + problem.downtime_price * measures[AVAILABILITY]
+            goal = goal + problem.downtime_price * measures[problem.priced]
         figures = measures | {problem.goal: goal}
         fits = [it <= self._limits[key] * (1 + 1e-11) for key, it in figures.items() if key in self._limits]
         return np.where(np.all(fits, axis=0), goal, math.inf)

@@ -11,24 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from relplan.engine.allocation.dependent.evaluations import LEVELS, ROUGH_LEVEL, USUAL_LEVEL, Evaluations
-from relplan.engine.allocation.dependent.floors import Columns
 from relplan.engine.allocation.dependent.guesses import Guesses
 from relplan.engine.allocation.dependent.proposing import Proposer
 from relplan.engine.allocation.dependent.rivals import rivals
-from relplan.engine.allocation.dependent.variables import Values
-from relplan.engine.allocation.problem import (
-    MEASURES,
-    RELIABILITY,
-    TOTAL_COST,
-    WITH_REPAIR,
-    Ints,
-    Problem,
-    Solution,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.dependent.variables import Columns, Values
+from relplan.engine.allocation.problem import TOTAL_COST, Ints, Problem, Solution, Work, tied_with
 from relplan.engine.allocation.proving import BOUNDED_TIE
 from relplan.engine.allocation.search import Found, Point
+from relplan.engine.measure_keys import MEASURES, RELIABILITY, WITH_REPAIR
 
 _MOST_PROPOSALS, _MOST_NEIGHBOURS, _MOST_TIES = 12, 8, 200
 _MOST_HOPELESS_REFINEMENTS = 6

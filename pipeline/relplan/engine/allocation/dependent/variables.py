@@ -1,6 +1,6 @@
 """What is chosen: a candidate for each block, crews for each team, and stock for each shelf."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +15,8 @@ Values = tuple[int, ...]
 """A design: the place of each variable's value. An array of designs has a column for each."""
 ShelfName = tuple[str, str]
 """A store and a part."""
+Columns = dict[str, Floats]
+"""By amount or measure, a figure for each of some designs. A measure has its failure probability."""
 
 
 class Candidate(NamedTuple):
@@ -76,6 +78,17 @@ class Variables:
     @cached_property
     def real(self) -> Ints:
         return np.array([it.real for it in self])
+
+    def by_block(self, figures: Sequence[Floats], designs: Ints, undecided: Collection[int] = ()) -> Floats:
+        """A row for each block, from its figure by value. That of an undecided variable is at its least."""
+        return np.array(
+            [
+                (own.min(keepdims=True) if variable in undecided else own).take(
+                    designs[variable], mode="clip"
+                )
+                for own, (variable, _) in zip(figures, self.blocks, strict=True)
+            ]
+        )
 
     def are_real(self, designs: Ints) -> Bools:
         return np.asarray((designs < self.real[:, None]).all(axis=0))

@@ -9,17 +9,8 @@ import numpy as np
 
 from relplan.engine.allocation.grid import Grid, on_grid
 from relplan.engine.allocation.knapsack.multiple_choice import Knapsack, solve_knapsack
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    HAZARD_CAP,
-    MEASURES,
-    Ints,
-    Problem,
-    Solution,
-    Table,
-    Work,
-    tied_with,
-)
+from relplan.engine.allocation.problem import HAZARD_CAP, Ints, Problem, Solution, Table, Work, tied_with
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Floats
 
 
@@ -44,7 +35,7 @@ def solve_series(table: Table, problem: Problem, work: Work) -> Solution:
         goal.whole,
     )
     if problem.prices_downtime:
-        own_cost, hazard = table.amounts[problem.goal], grids[AVAILABILITY].counts
+        own_cost, hazard = table.amounts[problem.goal], grids[problem.priced].counts
         return _LifeCycle(knapsack, own_cost, hazard, problem.downtime_price, work).solve()
     found = solve_knapsack(knapsack, work)
     if problem.goal not in MEASURES:

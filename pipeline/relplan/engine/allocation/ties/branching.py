@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relplan.engine.allocation.branch_and_bound.incumbent import Figures, Incumbent
-from relplan.engine.allocation.problem import WITH_REPAIR, Ints, Problem, Solution, System, Table, Work
+from relplan.engine.allocation.problem import Ints, Problem, Solution, System, Table, Work
 from relplan.engine.allocation.ties.reduction import Reduced
+from relplan.engine.measure_keys import WITH_REPAIR
 from relplan.engine.probability import Floats
 
 Solver = Callable[[System, Table, Problem, Work], Solution]

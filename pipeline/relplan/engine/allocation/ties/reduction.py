@@ -7,18 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relplan.engine.allocation.grid import Grid, on_grid
-from relplan.engine.allocation.problem import (
-    MEASURES,
-    WITH_REPAIR,
-    Bools,
-    Ints,
-    Problem,
-    System,
-    Table,
-    starts_of,
-)
+from relplan.engine.allocation.problem import Bools, Ints, Problem, System, Table, starts_of
 from relplan.engine.allocation.ties.joining import joined
 from relplan.engine.allocation.ties.variables import ModuleTree, Place, Variable
+from relplan.engine.measure_keys import MEASURES, WITH_REPAIR
 from relplan.engine.probability import Floats
 from relplan.engine.structure import CompiledStructure
 from relplan.engine.structure.decomposition.modules import Module

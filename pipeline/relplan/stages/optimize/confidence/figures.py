@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from relplan import Outcome
-from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES
+from relplan.engine.allocation.problem import COST
+from relplan.engine.measure_keys import AVAILABILITY, MEASURES
 from relplan.stages.optimize.confidence.searching import LEVELS
 from relplan.stages.optimize.figures.words import Words, figure_of, settings_of
 from relplan.stages.optimize.options import OptimizeOptions

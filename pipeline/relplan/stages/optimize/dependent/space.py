@@ -1,4 +1,4 @@
-"""The designs of blocks that depend on each other. Each is measured as `evaluate` would measure it."""
+"""Designs that only the whole system can judge. Each is measured as `evaluate` would measure it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,21 +13,23 @@ from relplan.engine.allocation.dependent.evaluations import LEVELS, USUAL_LEVEL,
 from relplan.engine.allocation.dependent.floors import Floors
 from relplan.engine.allocation.dependent.frontier import dependent_frontier
 from relplan.engine.allocation.dependent.guesses import Guesses
-from relplan.engine.allocation.dependent.measuring import solve_long_run, steps_taken
+from relplan.engine.allocation.dependent.measuring import solve_long_run, steps_taken, steps_to_serve
 from relplan.engine.allocation.dependent.search import DependentSearch
 from relplan.engine.allocation.dependent.variables import Values
 from relplan.engine.allocation.frontier import Frontier, FrontierPoint
-from relplan.engine.allocation.problem import AVAILABILITY, COST, TOTAL_COST, Problem, Work
+from relplan.engine.allocation.problem import COST, TOTAL_COST, Problem, Work
 from relplan.engine.allocation.search import Found, Point
 from relplan.engine.basis import ROUGH, Basis, Effort, Missing, weakest
+from relplan.engine.measure_keys import AVAILABILITY, SERVED
 from relplan.engine.system.efforts import Efforts
 from relplan.stages.optimize.dependent.listing import Listing, Option
+from relplan.stages.optimize.dependent.serving import serving
 from relplan.stages.optimize.families import Alternative
-from relplan.stages.optimize.options import Measure
+from relplan.stages.optimize.options import SystemMeasure
 from relplan.stages.optimize.points import measured
 from relplan.stages.optimize.searching import AT_WORK_LIMIT, IN_DOUBT
 from relplan.stages.optimize.space import Offer
-from relplan.toolkit.inputs import planned_work_faults, quoted
+from relplan.toolkit.inputs import StatedServices, planned_work_faults, quoted
 from relplan.toolkit.measures import naming_blocks, system_model
 
 
@@ -37,7 +39,9 @@ class DependentSpace:
         self._offer, self._context, self._listing = offer, context, Listing(offer, context)
         self.variables, self.evaluations = self._listing.variables, Evaluations(self._evaluate)
         try:
-            self.floors = Floors(self.variables, offer.system, offer.folded.elements, self.question.problem)
+            with naming_blocks(context.design, context):
+                problem, served = self.question.problem, serving(offer, self._listing)
+                self.floors = Floors(self.variables, offer.system, offer.folded.elements, problem, served)
         except CandidateError as error:
             alternative = self._listing.options[error.block][error.family].alternative
             raise CandidateError(
@@ -91,7 +95,8 @@ class DependentSpace:
 
     def hand_over(self, found: Found, efforts: Efforts) -> None:
         if (level := self.evaluations.known[_values(found)].level) > USUAL_LEVEL:
-            own = {key: LEVELS[level] for key in get_args(Measure) if key in self.question.problem.keys}
+            keys = {AVAILABILITY if key in SERVED else key for key in self.question.problem.keys}
+            own = {key: LEVELS[level] for key in get_args(SystemMeasure) if key in keys}
             efforts.raised = {**own, **efforts.raised}
 
     def why_unproved(self, found: Found) -> str:
@@ -148,10 +153,13 @@ class DependentSpace:
         if next(planned_work_faults(design), None):
             return None
         model = system_model(design)
-        model.efforts.raised = dict.fromkeys(get_args(Measure), max(effort, ROUGH, key=lambda it: it.work))
+        model.efforts.raised = dict.fromkeys(
+            get_args(SystemMeasure), max(effort, ROUGH, key=lambda it: it.work)
+        )
         if self._offer.system.structure:
             model.logic = self._offer.system.structure
-        is_long_run = AVAILABILITY in keys or TOTAL_COST in keys
+        is_served = any(key in SERVED for key in keys)
+        is_long_run = AVAILABILITY in keys or (TOTAL_COST in keys and not is_served)
         with naming_blocks(design, self._context):
             if is_long_run:
                 solve_long_run(model, effort)
@@ -159,7 +167,11 @@ class DependentSpace:
         if isinstance(found, Missing) or (TOTAL_COST in keys and not found.costs):
             reason = found.reason if isinstance(found, Missing) else "A repair_cost needs a repair time."
             raise self._context.refuse(f"A design within the options cannot be measured. {reason}")
-        return Evaluation(found.point, found.basis, steps_taken(model, keys, is_long_run, effort))
+        steps = steps_taken(model, keys, is_long_run, effort)
+        if is_served:
+            services = len(design.serves.weights) if isinstance(design.serves, StatedServices) else 1
+            steps += steps_to_serve(model, services, found.basis)
+        return Evaluation(found.point, found.basis, steps)
 
 
 def _values(found: Found) -> Values:

@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from relplan import Outcome
-from relplan.engine.allocation.problem import COST, MEASURES, SPARE_COST
+from relplan.engine.allocation.problem import COST, SPARE_COST
+from relplan.engine.measure_keys import MEASURES
 from relplan.engine.probability import Probability
 from relplan.stages.optimize.figures.words import Words, figure_of, risk_of, settings_of
 from relplan.stages.optimize.result import Candidate, HandMethod, Optimum, Step

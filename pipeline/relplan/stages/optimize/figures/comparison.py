@@ -1,6 +1,7 @@
 """The chosen design's figures beside today's."""
 
-from relplan.engine.allocation.problem import COST, MEASURES, TOTAL_COST
+from relplan.engine.allocation.problem import COST, TOTAL_COST
+from relplan.engine.measure_keys import MEASURES, SERVED
 from relplan.stages.optimize.figures.words import Words, figure_of, risk_of
 from relplan.stages.optimize.hand_method import difference
 from relplan.stages.optimize.result import Optimum
@@ -24,6 +25,7 @@ def comparison_table(result: Optimum, words: Words, design_file: str) -> Table:
 def compared(result: Optimum, words: Words) -> list[list[str]]:
     """The figures at stake, the most telling first: each one's name, today's, the chosen, and the change."""
     keys = [result.measure, COST, result.goal, TOTAL_COST if result.total_cost else None]
+    keys += [it for it in SERVED if result.today and getattr(result.today, it) is not None]
     today, rows = result.today, []
     for key in filter(None, dict.fromkeys([*keys, *(use.key for use in result.limits)])):
         own, shown, before = figure_of(result, key), formats.NOT_AVAILABLE, None

@@ -1,7 +1,8 @@
 """The optimiser's answer in plain sentences, for the first page and the terminal."""
 
 from relplan import Outcome
-from relplan.engine.allocation.problem import AVAILABILITY, COST, MEASURES, TOTAL_COST
+from relplan.engine.allocation.problem import COST, TOTAL_COST
+from relplan.engine.measure_keys import AVAILABILITY, LONG_RUN, MEASURES, SERVED, failure_key
 from relplan.stages.optimize.confidence import figures as confidence
 from relplan.stages.optimize.figures.by_hand import saving
 from relplan.stages.optimize.figures.changes import changes_sentence
@@ -107,7 +108,7 @@ def _certainty(result: Optimum, words: Words) -> str:
     risk = risk_of(measure)
     if is_loose(result, measure):
         ends = span(
-            result.bounds.get(f"un{measure}"),
+            result.bounds.get(failure_key(measure)),
             lambda end: words.risk(measure, end, digits_of(result, measure)),
         )
         is_simulated = result.methods[measure] == "simulated"
@@ -132,7 +133,7 @@ def _margin(factor: float, risk: str) -> str:
 
 def _level(figures: Figures | Optimum, measure: str, words: Words) -> str:
     """Availability is told as a downtime."""
-    text = words.risk_in(figures, measure) if measure == AVAILABILITY else words.of(figures, measure)
+    text = words.risk_in(figures, measure) if measure in LONG_RUN else words.of(figures, measure)
     return roughly(text, figures, measure)
 
 
@@ -142,11 +143,12 @@ def _today(result: Optimum, words: Words) -> str:
         return ""
     level = _level(result.today, measure, words)
     limit = next((use.limit for use in result.limits if use.key == measure), None)
-    if measure == AVAILABILITY:
+    if measure in LONG_RUN:
+        sentence, risk = f"optimize.today.{'served' if measure in SERVED else 'downtime'}", risk_of(measure)
         if limit is None:
-            return say("optimize.today.downtime", downtime=level)
+            return say(sentence, risk=risk, downtime=level)
         target = formats.duration(limit * HOURS_PER_YEAR)
-        return say("optimize.today.downtime_and_target", downtime=level, target=target)
+        return say(f"{sentence}_and_target", risk=risk, downtime=level, target=target)
     if limit is None:
         return say("optimize.today.reliability", measure=name_of(measure), value=level)
     target = words.value(measure, limit, 6)
@@ -174,6 +176,10 @@ def _answer(result: Optimum, words: Words) -> str:
         downtime = _level(result, measure, words)
         said.append(
             say("optimize.chosen.downtime", downtime=downtime, availability=words.of(result, measure))
+        )
+    elif measure and measure in SERVED:
+        said.append(
+            say("optimize.chosen.served", risk=risk_of(measure), downtime=_level(result, measure, words))
         )
     elif measure:
         said.append(

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from relplan.engine.allocation.problem import AVAILABILITY, COST, SPARE_COST, TOTAL_COST
+from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST
+from relplan.engine.measure_keys import AVAILABILITY, LONG_RUN, failure_key
 from relplan.stages.optimize.figures.words import Words, figure_of, has_other_limits, name_of, risk_of
 from relplan.stages.optimize.hand_method import difference
 from relplan.stages.optimize.result import FrontierPoint, Optimum
@@ -42,7 +43,7 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
     ]
     if len(points) < 2:
         return None
-    scale = 60 * HOURS_PER_YEAR if measure == AVAILABILITY else 1.0
+    scale = 60 * HOURS_PER_YEAR if measure in LONG_RUN else 1.0
     limits = {use.key: use.limit for use in result.limits}
 
     def place(figures: Figures | Optimum) -> tuple[float, float]:
@@ -60,7 +61,7 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
         )
         for point in points:
             if is_loose(point, measure):
-                ends = point.bounds[f"un{measure}"]
+                ends = point.bounds[failure_key(measure)]
                 axes.vlines(
                     figure_of(point, amount),
                     ends.low * scale,
@@ -113,6 +114,8 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
         axes.set_ylabel(
             say("optimize.frontier.downtime_axis")
             if measure == AVAILABILITY
+            else say("optimize.frontier.served_axis", risk=say(f"measures.short.{measure}"))
+            if measure in LONG_RUN
             else risk_of(measure).capitalize()
         )
         charts.legend_above(axes, columns=7)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from relplan import Outcome
-from relplan.engine.allocation.problem import COST, MEASURES
+from relplan.engine.allocation.problem import COST
+from relplan.engine.measure_keys import MEASURES, SERVED
 from relplan.stages.optimize.confidence import figures as confidence
 from relplan.stages.optimize.confidence.figures import ConfidenceContent
 from relplan.stages.optimize.figures.by_hand import ByHand, by_hand, hand_formula
@@ -88,7 +89,9 @@ def section(outcome: Outcome) -> Section:
         limits=with_confidence.beside_nominal if with_confidence else _limits_table(result, words),
         frontier=with_confidence.price if with_confidence else frontier_chart(result, words),
         confidence=with_confidence,
-        remaining=None if outcome.is_covered("ranking", design) else remaining_risk(design),
+        remaining=None
+        if result.measure in SERVED or outcome.is_covered("ranking", design)
+        else remaining_risk(design),
         neighbours=frontier_table(result, words),
         next_nine=outcome.unless_said(next_nine_text(result, words)),
         logistics=logistics_tables(result),

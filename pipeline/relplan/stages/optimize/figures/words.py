@@ -3,12 +3,8 @@
 from dataclasses import dataclass
 
 from relplan import Outcome
-from relplan.engine.allocation.problem import (
-    AVAILABILITY,
-    MEASURES,
-    SPARE_COST,
-    TOTAL_COST,
-)
+from relplan.engine.allocation.problem import SPARE_COST, TOTAL_COST
+from relplan.engine.measure_keys import LONG_RUN, MEASURES, SERVED, YEARLY, failure_key, measure_of
 from relplan.stages.optimize.options import OptimizeOptions
 from relplan.stages.optimize.question import RESOURCE
 from relplan.stages.optimize.result import Optimum
@@ -27,21 +23,19 @@ from relplan.toolkit.figures import (
 from relplan.toolkit.inputs import HOURS_PER_YEAR, Block, Component
 from relplan.toolkit.measures import Figures
 
-_DOWNTIME = "downtime_per_year"
-
 
 def figure_of(figures: Figures | Optimum, key: str) -> float:
     """An amount, or a measure's failure probability."""
     if key.startswith(RESOURCE):
         return (figures.resources or {}).get(key.removeprefix(RESOURCE), 0.0)
-    return float(getattr(figures, f"un{key}" if key in MEASURES else key))
+    return float(getattr(figures, failure_key(key) if key in MEASURES else key))
 
 
 def name_of(key: str) -> str:
     """As within a sentence; `label` is for headings."""
     if key.startswith(RESOURCE):
         return say("optimize.resource_total", resource=key.removeprefix(RESOURCE))
-    return say(f"optimize.figure.{key}")
+    return label(key).lower() if measure_of(key) in SERVED else say(f"optimize.figure.{key}")
 
 
 def risk_of(key: str) -> str:
@@ -65,7 +59,7 @@ def words_of(outcome: Outcome) -> "Words":
     limits = options.subject_to
     return Words(
         outcome.currency,
-        limits.downtime_per_year is not None and limits.availability is None,
+        frozenset(it for key, it in YEARLY.items() if getattr(limits, key) and not getattr(limits, it)),
         outcome.resource_units,
     )
 
@@ -80,8 +74,8 @@ def component_text(block: Block) -> str:
 @dataclass(frozen=True)
 class Words:
     currency: str | None
-    by_downtime: bool
-    """Whether the availability target was given as a downtime."""
+    by_downtime: frozenset[str]
+    """The measures whose target was given in hours a year."""
     units: Units
 
     def value(self, key: str, value: float, digits: int = 3) -> str:
@@ -103,24 +97,24 @@ class Words:
         return self.risk(key, figure_of(figures, key), digits_of(figures, key))
 
     def risk(self, key: str, value: float, digits: int = 3) -> str:
-        if key == AVAILABILITY:
+        if key in LONG_RUN:
             return formats.downtime(value * HOURS_PER_YEAR, digits)
         return formats.probability(value, digits) if key in MEASURES else self.value(key, value)
 
     def limit(self, key: str, limit: float) -> str:
-        if self.in_terms_of(key) == _DOWNTIME:
+        if key in self.by_downtime:
             return say("optimize.at_most", limit=self.risk(key, limit, 6))
         shown = self.value(key, limit, 9 if key == TOTAL_COST else 6)
         return say("optimize.at_least" if key in MEASURES else "optimize.at_most", limit=shown)
 
     def in_terms_of(self, key: str) -> str:
         """The key by which the scenario limits this figure."""
-        return _DOWNTIME if key == AVAILABILITY and self.by_downtime else key
+        return LONG_RUN[key].yearly if key in self.by_downtime else key
 
     def limited(self, key: str, value: float) -> tuple[str, str]:
         """The name and value of a limited figure, in the terms of its limit."""
         stated = self.in_terms_of(key)
-        return label(stated), self.risk(key, value) if stated == _DOWNTIME else self.value(key, value)
+        return label(stated), self.risk(key, value) if stated != key else self.value(key, value)
 
     def heading(self, key: str) -> str:
         if unit := unit_of(key, self.units):

@@ -1,0 +1,146 @@
+"""Floors of what a design leaves unmet of a demand, from independent blocks that deliver no less."""
+
+import math
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from relplan.engine.allocation.dependent.block_floors import never_waiting
+from relplan.engine.allocation.dependent.variables import Candidate, Columns, Variables
+from relplan.engine.allocation.problem import Ints, capped_hazard
+from relplan.engine.basis import ROUGH, LimitError, Missing
+from relplan.engine.capacity.blocks import has_steps, setting_without_meaning, stepped_delivery
+from relplan.engine.capacity.joining import MAX_WORK, Joiner
+from relplan.engine.capacity.levels import (
+    MAX_STEPS,
+    UNLIMITED,
+    Delivery,
+    Levels,
+    below,
+    common_step,
+    levels_of,
+)
+from relplan.engine.capacity.plan import CountedTwiceError, Plan
+from relplan.engine.capacity.shortfall import Demand
+from relplan.engine.capacity.system import delivered, solve
+from relplan.engine.measure_keys import DEMAND_MET, PRODUCTION
+from relplan.engine.probability import Floats
+from relplan.engine.spec import BlockSpec
+from relplan.engine.structure import Folded
+
+_STEPS_A_JOIN = 3000
+_WORK_SHARE = 1000
+"""A floor gets one part in so many of the work of a figure. Past it, capacities are rounded up."""
+
+
+class DemandFloors:
+    """`capacities` is by block, candidate and kind of unit, and `hazards` by block and value.
+
+    A group with a time reserve delivers any amount, and a stand-in the most that any candidate can.
+    """
+
+    def __init__(
+        self,
+        folded: Folded,
+        demand: Demand,
+        capacities: Sequence[Sequence[Sequence[Fraction]]],
+        variables: Variables,
+        hazards: Sequence[Floats],
+        single_points: Collection[int] = (),
+    ) -> None:
+        self._parts, self._demand, self._variables = folded.elements, demand, variables
+        self._single_points = set(single_points)
+        stated = {it for block in capacities for kinds in block for it in kinds if it}
+        self._step = common_step(stated) if stated else Fraction(1)
+        self._levels = [
+            self._of_block(own, capacities[block], hazards[block].tolist())
+            for block, (_, own) in enumerate(variables.blocks)
+        ]
+        """By block and value, and last for a block that has no value yet."""
+        limited = {at for at, it in enumerate(self._parts) if isinstance(it, int) and any(capacities[it])}
+        self._plan: Plan | None = None
+        with suppress(CountedTwiceError):  # Measuring a design refuses that.
+            self._plan = Plan(folded.structure, limited)
+        self.steps = _STEPS_A_JOIN * (self._plan.steps + 2 if self._plan else 1)
+        """For one design."""
+        self._lost = cache(self._solved)
+
+    def of(self, designs: Ints, undecided: Collection[int] = ()) -> Columns:
+        rows = [
+            np.full(designs.shape[1], -1) if variable in undecided else designs[variable]
+            for variable, _ in self._variables.blocks
+        ]
+        found = np.array([self._lost(it) for it in map(tuple, np.array(rows).T.tolist())]).reshape(-1, 2)
+        return {PRODUCTION: found[:, 0], DEMAND_MET: found[:, 1]}
+
+    def in_series(self, key: str) -> list[Floats]:
+        """By block and value: the hazard that it delivers nothing, if then the whole system does."""
+        is_lost = key == PRODUCTION or self._demand.amounts[0] > 0
+        found = []
+        for block, own in enumerate(self._levels):
+            nothing = np.array([it.chances[it.amounts == 0].sum() for it in own[:-1]])
+            found.append(capped_hazard(1 - nothing, nothing) * (is_lost and block in self._single_points))
+        return found
+
+    def _of_block(
+        self, candidates: Sequence[Candidate], capacities: Sequence[Sequence[Fraction]], hazards: list[float]
+    ) -> list[Levels]:
+        found = [
+            _no_less(it.spec, tuple(int(amount / self._step) for amount in kinds), hazard)
+            for it, kinds, hazard in zip(candidates, capacities, hazards, strict=False)
+        ]
+        if len(hazards) > len(candidates):
+            largest = max((amount for kinds in capacities for amount in kinds), default=0) / self._step
+            tops = [int(largest) * it.spec.needed for it in candidates]
+            found.append(levels_of([min(max(*tops, *(it.amounts[-1] for it in found)), UNLIMITED)], [1.0]))
+        return [*found, _best_of(found)]
+
+    def _solved(self, values: tuple[int, ...]) -> tuple[float, float]:
+        if (plan := self._plan) is None:
+            return 0.0, 0.0
+        levels = [
+            self._levels[it][values[it]] if isinstance(it, int) else levels_of([UNLIMITED], [1.0])
+            for it in self._parts
+        ]
+        tops = [int(it.amounts[-1]) for it in levels]
+        deliveries = dict(enumerate(map(Delivery, levels, tops)))
+        joiner = Joiner("best", plan.shared, plan.steps, MAX_WORK // _WORK_SHARE)
+        amounts, chances = solve(plan, deliveries, delivered(plan, dict(enumerate(tops))), joiner).levels
+        step, demand = self._step, self._demand
+        real = np.array(
+            [
+                math.inf if it == UNLIMITED else it * step.numerator / step.denominator
+                for it in amounts.tolist()
+            ]
+        )
+        unmet, short = (math.fsum((chances * it(real)).tolist()) for it in (demand.unmet, demand.exceeds))
+        return unmet / demand.mean, short
+
+
+def _no_less(spec: BlockSpec, capacities: tuple[int, ...], hazard: float) -> Levels:
+    top = max(capacities) * spec.needed if capacities else UNLIMITED
+    if top > MAX_STEPS and capacities:
+        return levels_of([UNLIMITED], [1.0])
+    if not capacities or not has_steps(spec, capacities):
+        return levels_of([0, top], [-math.expm1(-hazard), math.exp(-hazard)])
+    plain: BlockSpec | None = spec
+    if spec.joint_setting:
+        # Of unlike units, the coupling does not say which are at work.
+        plain = never_waiting(spec, None) if len(set(capacities)) == 1 else None
+    if plain and not setting_without_meaning(spec):
+        with suppress(LimitError):
+            if not isinstance(found := stepped_delivery(plain, capacities, ROUGH), Missing):
+                return found.best.levels
+    return levels_of([top], [1.0])
+
+
+def _best_of(candidates: Sequence[Levels]) -> Levels:
+    """It falls below no amount more often than any of them does."""
+    amounts = np.unique(np.concatenate([it.amounts for it in candidates]))
+    under = np.min(
+        [np.append(below(it.chances), 1.0)[np.searchsorted(it.amounts, amounts)] for it in candidates], axis=0
+    )
+    return Levels(amounts, np.maximum(np.diff(under, append=1.0), 0.0))

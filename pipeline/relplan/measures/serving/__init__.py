@@ -1,0 +1,1 @@
+"""What a design delivers of a demand, or of its services. Start at `served.py`."""
