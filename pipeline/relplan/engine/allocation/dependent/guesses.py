@@ -6,6 +6,7 @@ or none, with its first two moments, while the others stand at their means.
 Of a demand, the floor is the guess.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -54,7 +55,9 @@ class Guesses:
             self.steps += floors.served.steps * (2 + 4 * len(self._behind) if is_guessed else 1)
 
     def of(self, designs: Ints, problem: Problem) -> Columns:
-        found = self.floors.of(designs, replace(problem, downtime_price=0.0))
+        """TOTAL_COST is without the downtime."""
+        unpriced = replace(problem, limits=dict.fromkeys(problem.keys, math.inf), downtime_price=0.0)
+        found = self.floors.of(designs, unpriced)
         repaired = [key for key in problem.keys if key in self.floors.hazards and key != RELIABILITY]
         if repaired:
             found |= dict.fromkeys(repaired, self._unavailability(designs, self._through))

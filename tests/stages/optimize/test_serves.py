@@ -1,0 +1,111 @@
+"""Choices by a demand or by services, against every design."""
+
+import copy
+import random
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from relplan.engine.measure_keys import OF_DEMAND, OF_SERVICES, failure_key
+from tests.serving_cases import every_design, random_scenario
+from tests.stages.optimize import dependent_cases
+from tests.support import refusal, run_text
+
+pytestmark = pytest.mark.usefixtures("without_first_outages")
+
+
+def check_goals(scenario, designs, measures, rng, rel=1e-9):
+    measure = rng.choice(measures)
+    key = failure_key(measure)
+    limit = min(rng.choice(designs)[key] * 1.001, 1.0)
+    budget = rng.choice(designs)["cost"]
+    target = {measure: {"min": f"{1 - limit:.15f}"}}
+    analyses = {
+        "cheapest": {"minimize": "cost", "subject_to": target},
+        "best": {"maximize": measure, "subject_to": {"cost": {"max": budget}}},
+        "life": {"minimize": "total_cost"},
+        "both": {"minimize": "total_cost", "subject_to": target},
+    }
+    name = rng.choice(list(analyses))
+    found = run_text(scenario | {"analyses": {"optimize": analyses[name]}}).analyses["optimize"]
+    within = [it for it in designs if it[key] <= limit]
+    goal, rivals = {
+        "cheapest": ("cost", within),
+        "best": (key, [it for it in designs if it["cost"] <= budget]),
+        "life": ("total_cost", designs),
+        "both": ("total_cost", within),
+    }[name]
+    assert found.status == "optimal"
+    assert getattr(found, goal) == pytest.approx(min(it[goal] for it in rivals), rel=rel)
+
+
+@settings(max_examples=14)
+@given(st.integers(0, 10**6), st.sampled_from(["demand", "services"]))
+def test_the_choice_is_the_best_of_all_designs(seed, kind):
+    rng = random.Random(seed)
+    scenario = random_scenario(rng, kind)
+    check_goals(scenario, every_design(scenario), OF_DEMAND if kind == "demand" else OF_SERVICES, rng)
+
+
+def with_team(seed, kind):
+    """Each design is written out, and measured by the capacity or the services stage."""
+    rng = random.Random(seed)
+    scenario = dependent_cases.random_scenario(rng, "team", dependent_cases.SYSTEMS[seed % 2])
+    for block in scenario["blocks"].values():
+        block.pop("stops_when_down", None)
+    if kind == "demand":
+        for part, capacity in zip(scenario["components"].values(), (30, 40), strict=True):
+            part["capacity"] = capacity
+        rng.choice(list(scenario["blocks"].values()))["needed"] = 2
+        own = {"demand": [20, 30, 35]}
+    else:
+        services = {"near": {"system": "x"}, "far": {"system": {"series": ["z", {"parallel": ["x", "y"]}]}}}
+        own = {"services": services, "weights": {"near": 3}}
+
+    def settings_of(block):
+        options = block.get("options", {})
+        return options.get("variants") or [
+            {key: it} for key, offer in options.items() for it in (offer if key == "component" else (0, 1))
+        ]
+
+    designs = []
+    for crews, *changes in product((1, 2), *map(settings_of, scenario["blocks"].values())):
+        written = copy.deepcopy(scenario)
+        written["teams"]["field"]["crews"] = crews
+        written["economics"]["downtime_cost"], price = "0 /h", scenario["economics"]["downtime_cost"]
+        for block, change in zip(written["blocks"].values(), changes, strict=True):
+            block |= change
+        stage = "capacity" if kind == "demand" else "services"
+        results = run_text(written | {"analyses": {stage: own, "evaluate": {}}})
+        keys = [failure_key(it) for it in (OF_DEMAND if kind == "demand" else OF_SERVICES)]
+        figures = {key: getattr(results.analyses[stage], key) for key in keys}
+        total = results.analyses["evaluate"].total_cost + 8760 * float(price.split()[0]) * figures[keys[0]]
+        designs.append(figures | {"cost": results.analyses["evaluate"].cost, "total_cost": total})
+    return scenario | {"serves": own}, designs, rng
+
+
+@pytest.mark.parametrize(("seed", "kind"), [(1, "demand"), (2, "services")])
+def test_crews_are_chosen_with_the_blocks(seed, kind):
+    scenario, designs, rng = with_team(seed, kind)
+    check_goals(scenario, designs, OF_DEMAND if kind == "demand" else OF_SERVICES, rng, 1e-6)
+
+
+def test_unlimited_spares_end_where_the_target_is_met():
+    """Two of n + 2 pumps, each down a tenth of the time, fall short for 0.1^(n+1) (0.9n + 1.9)."""
+    found = run_text("""
+        blocks:
+          pumps: {component: {mtbf: 90 h, mttr: 10 h, cost: 5, capacity: 1}, needed: 2}
+        serves: {demand: 2}
+        analyses:
+          optimize: {minimize: cost, subject_to: {shortfall_probability: {max: 1e-4}}, options: {spares: {}}}
+    """).analyses["optimize"]
+    assert (found.status, found.design["pumps"].spares) == ("optimal", 4)
+    assert found.shortfall_probability == pytest.approx(0.1**5 * 5.5)
+
+
+def test_confidence_is_refused_by_name():
+    scenario = random_scenario(random.Random(1), "services")
+    options = {"minimize": "cost", "subject_to": {"min_availability": {"min": 0.9}}, "confidence": "90%"}
+    assert "cannot honour serves" in refusal(scenario | {"analyses": {"optimize": options}})
