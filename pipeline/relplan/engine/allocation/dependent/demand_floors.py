@@ -10,13 +10,14 @@ import numpy as np
 
 from relplan.engine.allocation.dependent.block_floors import never_waiting
 from relplan.engine.allocation.dependent.variables import Candidate, Columns, Variables
-from relplan.engine.allocation.problem import Ints, capped_hazard
+from relplan.engine.allocation.problem import Ints
 from relplan.engine.basis import ROUGH, LimitError, Missing
 from relplan.engine.capacity.blocks import has_steps, setting_without_meaning, stepped_delivery
 from relplan.engine.capacity.joining import MAX_WORK, Joiner
 from relplan.engine.capacity.levels import (
     MAX_STEPS,
     UNLIMITED,
+    Amounts,
     Delivery,
     Levels,
     below,
@@ -26,12 +27,12 @@ from relplan.engine.capacity.levels import (
 from relplan.engine.capacity.plan import CountedTwiceError, Plan
 from relplan.engine.capacity.shortfall import Demand
 from relplan.engine.capacity.system import delivered, solve
-from relplan.engine.measure_keys import DEMAND_MET, PRODUCTION
+from relplan.engine.measure_keys import DEMAND_MET, OF_DEMAND, PRODUCTION
 from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec
 from relplan.engine.structure import Folded
 
-_STEPS_A_JOIN = 3000
+_STEPS_A_JOIN, _MOST_AMOUNTS, _MOST_CHANCE = 1200, 500, 0.1
 _WORK_SHARE = 1000
 """A floor gets one part in so many of the work of a figure. Past it, capacities are rounded up."""
 
@@ -66,6 +67,7 @@ class DemandFloors:
             self._plan = Plan(folded.structure, limited)
         self.steps = _STEPS_A_JOIN * (self._plan.steps + 2 if self._plan else 1)
         """For one design."""
+        self.steps_a_call = 0
         self._lost = cache(self._solved)
 
     def of(self, designs: Ints, undecided: Collection[int] = ()) -> Columns:
@@ -77,13 +79,36 @@ class DemandFloors:
         return {PRODUCTION: found[:, 0], DEMAND_MET: found[:, 1]}
 
     def in_series(self, key: str) -> list[Floats]:
-        """By block and value: the hazard that it delivers nothing, if then the whole system does."""
-        is_lost = key == PRODUCTION or self._demand.amounts[0] > 0
-        found = []
-        for block, own in enumerate(self._levels):
-            nothing = np.array([it.chances[it.amounts == 0].sum() for it in own[:-1]])
-            found.append(capped_hazard(1 - nothing, nothing) * (is_lost and block in self._single_points))
-        return found
+        """By block and value: terms whose sum the measure's failure probability is no less than.
+
+        The system delivers no more than a block in series. At each amount, the hazards of delivering less
+        add over those blocks, and 1 - exp(-H) lies above its chord.
+        """
+        own = {block: self._levels[block][:-1] for block in self._single_points}
+        amounts = np.unique(np.concatenate([[0], *(it.amounts for block in own.values() for it in block)]))
+        amounts = amounts[:: len(amounts) // _MOST_AMOUNTS + 1]
+        worth = self._worth(key, amounts)
+        hazards = {}
+        for block, candidates in own.items():
+            short = np.array([_chance_below(it, amounts[1:]) for it in candidates])
+            hazards[block] = -np.log1p(-np.minimum(short, _MOST_CHANCE))
+        most = np.maximum(sum(it.max(axis=0) for it in hazards.values()), 1e-300)
+        weights = np.diff(worth) * np.expm1(-most) / most
+        return [
+            (hazards[block] * weights).sum(axis=1) if block in hazards else np.zeros(len(it) - 1)
+            for block, it in enumerate(self._levels)
+        ]
+
+    def _worth(self, key: str, amounts: Amounts) -> Floats:
+        """The measure's failure probability if the system delivered each."""
+        step, demand = self._step, self._demand
+        real = np.array(
+            [
+                math.inf if it >= UNLIMITED else it * step.numerator / step.denominator
+                for it in amounts.tolist()
+            ]
+        )
+        return demand.unmet(real) / demand.mean if key == PRODUCTION else demand.exceeds(real)
 
     def _of_block(
         self, candidates: Sequence[Candidate], capacities: Sequence[Sequence[Fraction]], hazards: list[float]
@@ -109,15 +134,8 @@ class DemandFloors:
         deliveries = dict(enumerate(map(Delivery, levels, tops)))
         joiner = Joiner("best", plan.shared, plan.steps, MAX_WORK // _WORK_SHARE)
         amounts, chances = solve(plan, deliveries, delivered(plan, dict(enumerate(tops))), joiner).levels
-        step, demand = self._step, self._demand
-        real = np.array(
-            [
-                math.inf if it == UNLIMITED else it * step.numerator / step.denominator
-                for it in amounts.tolist()
-            ]
-        )
-        unmet, short = (math.fsum((chances * it(real)).tolist()) for it in (demand.unmet, demand.exceeds))
-        return unmet / demand.mean, short
+        unmet, short = (math.fsum((chances * self._worth(key, amounts)).tolist()) for key in OF_DEMAND)
+        return unmet, short
 
 
 def _no_less(spec: BlockSpec, capacities: tuple[int, ...], hazard: float) -> Levels:
@@ -140,7 +158,10 @@ def _no_less(spec: BlockSpec, capacities: tuple[int, ...], hazard: float) -> Lev
 def _best_of(candidates: Sequence[Levels]) -> Levels:
     """It falls below no amount more often than any of them does."""
     amounts = np.unique(np.concatenate([it.amounts for it in candidates]))
-    under = np.min(
-        [np.append(below(it.chances), 1.0)[np.searchsorted(it.amounts, amounts)] for it in candidates], axis=0
-    )
+    under = np.min([_chance_below(it, amounts) for it in candidates], axis=0)
     return Levels(amounts, np.maximum(np.diff(under, append=1.0), 0.0))
+
+
+def _chance_below(levels: Levels, amounts: Amounts) -> Floats:
+    found: Floats = np.append(below(levels.chances), 1.0)[np.searchsorted(levels.amounts, amounts)]
+    return found

@@ -11,6 +11,8 @@ from relplan.engine.allocation.candidates.catalogue import CandidateError
 from relplan.engine.allocation.candidates.figures import UnmeasurableError
 from relplan.engine.allocation.dependent import block_floors
 from relplan.engine.allocation.dependent.block_floors import Alone
+from relplan.engine.allocation.dependent.service_floors import ServiceFloors
+from relplan.engine.allocation.dependent.service_programs import ServicePrograms
 from relplan.engine.allocation.dependent.shared_floors import SharedFloors, timed_hazards
 from relplan.engine.allocation.dependent.variables import Columns, Variables
 from relplan.engine.allocation.problem import (
@@ -26,19 +28,27 @@ from relplan.engine.allocation.problem import (
 )
 from relplan.engine.allocation.solver import solve
 from relplan.engine.basis import EXACT, ROUGH, LimitError, Missing, weakest
-from relplan.engine.measure_keys import AVAILABILITY, MEASURES, RELIABILITY, SERVED, WITH_REPAIR
+from relplan.engine.measure_keys import (
+    AVAILABILITY,
+    MEASURES,
+    RELIABILITY,
+    SERVED,
+    WITH_REPAIR,
+    WORST_SERVICE,
+)
 from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec
 from relplan.engine.structure import Reserved
 from relplan.engine.system import elements
 
-_TRIAL_WORK = 1_000_000
+_TRIAL_WORK, _FEW_DESIGNS = 1_000_000, 1000
 
 
 class ServedFloors(Protocol):
     """Of the two measures of a demand, or of services."""
 
     steps: int
+    steps_a_call: int
 
     def of(self, designs: Ints, undecided: Collection[int] = ()) -> Columns: ...
 
@@ -85,6 +95,11 @@ class Floors:
             # What holds only for blocks in series is left out, since each service has its own.
             anywhere = self._padded(SharedFloors(variables, ()).hazards()[0])
             self.served = serving(anywhere, self._single_points)
+        self._programs = None
+        if isinstance(self.served, ServiceFloors):
+            self._programs = ServicePrograms(self.served, variables, self.amounts)
+            if WORST_SERVICE in problem.keys:
+                self.served.priorities = self._programs.priorities(problem)
         if AVAILABILITY in measures:
             coupled, started = map(self._padded, shared.hazards())
             self.hazards[AVAILABILITY] = self._tighter(coupled, started, problem)
@@ -190,6 +205,13 @@ class Floors:
             if owner is not None:
                 values[owner] = value
         return found, values
+
+    def proposal(self, problem: Problem, start: Ints, work: Work) -> Ints:
+        """From that of `best`, which knows the services only as one sum."""
+        is_open = math.prod(it.size for it in self.variables if it.blocks) > _FEW_DESIGNS
+        if self._programs and is_open and any(key in SERVED for key in problem.keys):
+            return self._programs.proposal(problem, start, work)
+        return start
 
     def _check_data(self) -> None:
         for block, (_, candidates) in enumerate(self.variables.blocks):

@@ -52,7 +52,8 @@ class Guesses:
         """For one design."""
         if floors.served:
             is_guessed = isinstance(floors.served, ServiceFloors)
-            self.steps += floors.served.steps * (2 + 4 * len(self._behind) if is_guessed else 1)
+            steps = floors.served.steps + floors.served.steps_a_call // 200
+            self.steps += steps * (2 + 2 * len(self._behind) if is_guessed else 1)
 
     def of(self, designs: Ints, problem: Problem) -> Columns:
         """TOTAL_COST is without the downtime."""
@@ -175,7 +176,7 @@ class Guesses:
 
 
 def _of_services(services: ServiceFloors, key: str, hazards: Floats) -> Floats:
-    return services.through(hazards, groups_fail=True)[key]
+    return services.through(hazards)[key]
 
 
 def _shape(spec: BlockSpec) -> Sequence[float]:

@@ -42,20 +42,20 @@ def rivals(floors: Floors, problem: Problem, most: float, work: Work) -> Rivals:
         bounds = sums.goal_at_least(partial)
         kept = np.flatnonzero(bounds < math.inf)
         kept = kept[bounds[kept].argsort(kind="stable")]
-        most_kept, steps = (
-            4 * room,
-            floors.served.steps if floors.served and variables.each[number].blocks else 0,
-        )
-        if steps:
-            # The designs that are left must still be evaluated, so the last share of the work is theirs.
-            most_kept = min(most_kept, max(work.left // (steps * (len(open_ones) - done + 2)), size))
+        # Of the work that is left, each variable to come has a share, and so has the evaluating.
+        share, served = work.left // (len(open_ones) - done + 2), floors.served
+        most_kept = 4 * room
+        if served and variables.each[number].blocks:
+            most_kept = min(most_kept, max(share // served.steps, size))
         if len(kept) > most_kept:
             kept, rest = kept[:most_kept], min(rest, float(bounds[kept[most_kept]]))
         designs, partial, bounds = designs[:, kept // size], partial[:, kept], bounds[kept]
         designs[number] = kept % size
-        if steps or (floors.system.structure is not None and variables.each[number].blocks):
+        is_bounded_anew = served.steps_a_call < share if served else floors.system.structure is not None
+        if is_bounded_anew and variables.each[number].blocks:
             found = floors.while_undecided(designs, set(open_ones[done:]), problem)
-            work.spend(designs.size * len(found) // 2 + steps * len(kept))
+            work.spend(designs.size * len(found) // 2)
+            work.spend(served.steps_a_call + served.steps * len(kept) if served else 0)
             bounds = np.maximum(bounds, sums.goal_with(partial, found))
             kept = np.flatnonzero(bounds < math.inf)
             kept = kept[bounds[kept].argsort(kind="stable")]

@@ -81,9 +81,11 @@ class DependentSearch:
             return bound if goal == problem.goal or bound == math.inf else 0.0, start
         allowed = Work(self.work.limit // 20)
         found, values = self.floors.best(problem, allowed)
-        self.work.spend(allowed.done)
         start = np.zeros(len(self.variables), np.intp) if values is None else values
-        start = np.minimum(start, self.variables.real - 1)
+        start, proposing = np.minimum(start, self.variables.real - 1), Work(self.work.left // 4)
+        if found.bound < math.inf:
+            start = self.floors.proposal(problem, start, proposing)
+        self.work.spend(allowed.done + proposing.done)
         return found.bound, self.variables.with_stock_as_drawn(start[:, None])[:, 0]
 
     def _propose(self, start: Ints, rounds: int = _MOST_PROPOSALS) -> None:

@@ -3,25 +3,48 @@
 import math
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from relplan.engine.allocation.dependent.variables import Columns, Variables
-from relplan.engine.allocation.problem import Ints
+from relplan.engine.allocation.problem import HAZARD_CAP, Ints
+from relplan.engine.basis import ROUGH, LimitError
+from relplan.engine.estimates import SteadyState
 from relplan.engine.measure_keys import MEAN_SERVICE, WORST_SERVICE
 from relplan.engine.probability import Floats
+from relplan.engine.spec import BlockSpec
 from relplan.engine.structure import CompiledStructure, Reserved, Structure, blocks_in, fold, logic_of
+from relplan.engine.structure.walk import renumbered
+from relplan.engine.system.efforts import Efforts
+from relplan.engine.system.model import SystemModel
+
+_MOST_GROUP_DESIGNS, _MOST_GROUPS_SOLVED = 24, 300
+_STEPS_A_SERVICE = 3000
+_ROUNDING = 1e-9
 
 
 class _Service(NamedTuple):
-    parts: Sequence[int | Reserved]
+    rows: Ints
+    """Of its elements among the hazards: the blocks, and after them the groups."""
     logic: CompiledStructure
-    weight: float
+
+
+class Linear(NamedTuple):
+    """Each service's failure probability near a design: `down` and, by block, `slopes` times a change."""
+
+    down: Floats
+    slopes: Floats
+    at: Floats
+    """The blocks' hazards there."""
 
 
 class ServiceFloors:
-    """`hazards` is by block and value. A service that is too dense to compile has no failure as its floor."""
+    """`hazards` is by block and value. A service that is too dense to compile has no failure as its floor.
+
+    A group with a time reserve stands at the best of its designs, or never fails if they are many.
+    """
 
     def __init__(
         self,
@@ -30,62 +53,96 @@ class ServiceFloors:
         variables: Variables,
         hazards: Sequence[Floats],
     ) -> None:
-        self._variables, self._hazards, total = variables, hazards, math.fsum(weights)
-        self._services = []
+        self._variables, self.hazards = variables, hazards
+        self._services, groups, shares = list[_Service](), dict[Reserved, int](), []
         for structure, weight in zip(structures, weights, strict=True):
             folded = fold(structure, blocks_in(structure))
             if isinstance(logic := logic_of(folded.structure, len(folded.elements)), CompiledStructure):
-                self._services.append(_Service(folded.elements, logic, weight / total))
-        self.steps = sum(len(it.parts) + 1 for it in self._services) + 1
+                rows = [
+                    it if isinstance(it, int) else groups.setdefault(it, len(hazards) + len(groups))
+                    for it in folded.elements
+                ]
+                self._services.append(_Service(np.array(rows, dtype=np.intp), logic))
+                shares.append(weight)
+        self.shares = np.array(shares) / math.fsum(weights)
+        self.priorities = np.zeros(len(shares))
+        """Shares, up to 1 in all, of a mean that stands for the worst service in `in_series`."""
+        self._solved: dict[object, float] = {}
+        self._of_groups = np.array([self._least_hazard(it) for it in groups])
+        self.steps = sum(len(it.rows) for it in self._services) // 3 + len(hazards)
         """For one design."""
+        self.steps_a_call = _STEPS_A_SERVICE * len(self._services)
 
     def of(self, designs: Ints, undecided: Collection[int] = ()) -> Columns:
-        return self.through(self._variables.by_block(self._hazards, designs, undecided))
+        return self.through(self._variables.by_block(self.hazards, designs, undecided))
 
-    def through(self, hazards: Floats, groups_fail: bool = False) -> Columns:
-        """From a row for each block. A group with a time reserve never fails, or else is a plain series."""
+    def through(self, hazards: Floats) -> Columns:
+        """From a row for each block."""
         mean, worst = np.zeros((2, hazards.shape[1]))
-        for parts, logic, weight in self._services:
-            own = _by_part(parts, hazards, groups_fail)
-            down = logic.evaluate(np.exp(-own), -np.expm1(-own))[1]
-            mean, worst = mean + weight * down, np.maximum(worst, down)
+        every = np.vstack([hazards, self._of_groups[:, None].repeat(hazards.shape[1], axis=1)])
+        works, fails = np.exp(-every), -np.expm1(-every)
+        for (rows, logic), share in zip(self._services, self.shares.tolist(), strict=True):
+            down = logic.evaluate(works[rows], fails[rows])[1]
+            mean, worst = mean + share * down, np.maximum(worst, down)
         return {MEAN_SERVICE: mean, WORST_SERVICE: worst}
 
-    def in_series(self, key: str) -> list[Floats]:
-        """By block and value: terms whose sum the measure's failure probability is no less than.
-
-        With every block at its best, a service is down with the chance F. A block that is then up and
-        critical takes it down by any hazard that it adds. The chord of 1 - exp(-H) makes that a sum.
-        """
-        least, spans = (np.array([pick(it) for it in self._hazards]) for pick in (np.min, np.ptp))
-        at_best, slopes = 0.0, np.zeros(len(least))
-        for parts, logic, weight in self._services if key == MEAN_SERVICE else self._weakest:
-            own = _by_part(parts, least[:, None], False)[:, 0]
-            ranked = logic.importances(np.exp(-own), -np.expm1(-own))
-            places = [place for place, it in enumerate(parts) if isinstance(it, int)]
-            blocks = [it for it in parts if isinstance(it, int)]
-            span = float(spans[blocks].sum())
-            chord = -math.expm1(-span) / span if span else 1.0
-            slopes[blocks] += weight * chord * (ranked.birnbaum * np.exp(-own))[places]
-            at_best += weight * ranked.system.complement
-        terms = [slope * (it - it.min()) for slope, it in zip(slopes.tolist(), self._hazards, strict=True)]
-        return [terms[0] + at_best, *terms[1:]]
+    def tangent(self, hazards: Floats) -> Linear:
+        """At one design. A block's slope is the chance that it is up and critical."""
+        every = np.append(hazards, self._of_groups)
+        works, fails = np.exp(-every), -np.expm1(-every)
+        down, slopes = np.zeros(len(self._services)), np.zeros((len(self._services), len(every)))
+        for service, (rows, logic) in enumerate(self._services):
+            ranked = logic.importances(works[rows], fails[rows])
+            down[service], slopes[service, rows] = ranked.system.complement, ranked.birnbaum * works[rows]
+        return Linear(down, slopes[:, : len(hazards)], hazards)
 
     @cached_property
-    def _weakest(self) -> list[_Service]:
-        """With each block's first candidate. The worst service of any design is no better than this one."""
-        first = np.array([it[:1] for it in self._hazards])
+    def linear_floor(self) -> Linear:
+        """It holds for every design.
 
-        def down(service: _Service) -> float:
-            own = _by_part(service.parts, first, False)
-            return float(np.max(service.logic.evaluate(np.exp(-own), -np.expm1(-own))[1]))
+        With every block at its best, one that is up and critical takes the service down by any hazard that it
+        adds. The chord of 1 - exp(-H) makes that a sum.
+        """
+        down, slopes, least = self.tangent(np.array([it.min() for it in self.hazards]))
+        spans = np.maximum(((slopes > 0) * [np.ptp(it) for it in self.hazards]).sum(axis=1), 1e-300)
+        return Linear(down, slopes * (-np.expm1(-spans) / spans)[:, None], least)
 
-        return [max(self._services, key=down)._replace(weight=1.0)] if self._services else []
+    def in_series(self, key: str) -> list[Floats]:
+        """By block and value: terms whose sum the measure's failure probability is no less than."""
+        (down, slopes, least), shares = (
+            self.linear_floor,
+            self.shares if key == MEAN_SERVICE else self.priorities,
+        )
+        in_all = (shares[:, None] * slopes).sum(axis=0)
+        terms = [slope * (own - at) for slope, own, at in zip(in_all, self.hazards, least, strict=True)]
+        return [terms[0] + (shares * down).sum(), *terms[1:]]
 
+    def _least_hazard(self, group: Reserved) -> float:
+        blocks = blocks_in(group)
+        owners = [self._variables.blocks[it] for it in blocks]
+        own = {variable: self._variables.each[variable] for variable, _ in owners}
+        if (
+            math.prod(it.size for it in own.values()) > _MOST_GROUP_DESIGNS
+            or any(it.has_stand_in for it in own.values())
+            or any(it.spec.joint_setting for _, candidates in owners for it in candidates)
+        ):
+            return 0.0
+        shape = renumbered(group, {block: place for place, block in enumerate(blocks)})
+        designs = (
+            dict(zip(own, it, strict=True)) for it in product(*(range(it.size) for it in own.values()))
+        )
+        return min(
+            self._hazard_of(shape, tuple(it[at[number]].spec for number, it in owners)) for at in designs
+        )
 
-def _by_part(parts: Sequence[int | Reserved], hazards: Floats, groups_fail: bool) -> Floats:
-    rows = [
-        hazards[it] if isinstance(it, int) else groups_fail * hazards[list(blocks_in(it))].sum(axis=0)
-        for it in parts
-    ]
-    return np.array(rows).reshape(len(parts), hazards.shape[1])
+    def _hazard_of(self, group: Structure, specs: tuple[BlockSpec, ...]) -> float:
+        model = SystemModel(specs, group, None, Efforts({"availability": ROUGH}))
+        if (element := model.members[-1]) not in self._solved and len(self._solved) < _MOST_GROUPS_SOLVED:
+            try:
+                state = model.steady_state
+            except LimitError:
+                return 0.0
+            least = state.best.availability.hazard if isinstance(state, SteadyState) else 0.0
+            is_exact = state.basis.method == "exact" if isinstance(state, SteadyState) else True
+            self._solved[element] = min(least, HAZARD_CAP) * (1 if is_exact else 1 - _ROUNDING)
+        return self._solved.get(element, 0.0)
