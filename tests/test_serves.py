@@ -176,3 +176,7 @@ def test_the_chosen_design_is_a_scenario_that_serves_the_same(text, files, limit
 )
 def test_refusals(text, message):
     assert message in refusal(text)
+
+
+def test_simulate_says_that_it_leaves_the_demand_out():
+    assert "does not measure what is under serves" in warnings_of(PUMPS + "      simulate: {runs: 100}")

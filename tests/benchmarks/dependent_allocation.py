@@ -1,10 +1,12 @@
-"""Times `optimize` on dependent blocks: python -m tests.benchmarks.dependent_allocation [NAME]."""
+"""Times `optimize` on whole designs: python -m tests.benchmarks.dependent_allocation [NAME]."""
 
 import random
 import sys
 import time
 
-from tests.support import run_text
+import yaml
+
+from tests.support import ROOT, run_text
 
 _ECONOMICS = {"horizon": "10 years", "discount_rate": "7%", "downtime_cost": "2000 /h"}
 _LEAST_TOTAL = {"minimize": "total_cost"}
@@ -91,6 +93,44 @@ def proof_tests(analysis, count=20):
     return {"blocks": blocks, "economics": economics, "analyses": {"optimize": analysis}}
 
 
+def sites(analysis):
+    """The 200 sites of the example, with a price on each part and a spare on offer for each link."""
+    text = (ROOT / "scenarios/mobile-backhaul.yaml").read_text().replace("source: illustrative", "cost: 900")
+    scenario = yaml.safe_load(text.replace("data/", ""))
+    scenario["system"]["network"]["link"] = {"options": {"spares": {"max": 1}}}
+    return scenario | {
+        "serves": {"from": ["Core-West", "Core-East"], "to": "all"},
+        "economics": {"horizon": "5 years", "downtime_cost": "200000 /h"},
+        "analyses": {"optimize": analysis},
+    }
+
+
+def plant(analysis, count, in_series):
+    """Blocks with a capacity and up to two spares, in one line or side by side."""
+    rng, blocks = random.Random(1), {}
+    for number in range(count):
+        needed = 1 + number % 3 if in_series else 2
+        capacity = 100 // needed + 1 if in_series else rng.choice([12, 20, 50, 76, 100])
+        unit = {
+            "mtbf": f"{rng.randint(900, 3000) * (10 if in_series else 1)} h",
+            "mttr": f"{rng.randint(20, 100)} h",
+            "capacity": capacity,
+            "cost": capacity * rng.randint(400, 900),
+        }
+        blocks[f"block-{number}"] = {"component": unit, "needed": needed, "options": {"spares": {"max": 2}}}
+    return {
+        "blocks": blocks,
+        "system": {"series" if in_series else "parallel": list(blocks)},
+        "serves": {"demand": [50, 70, 100] if in_series else [count * it for it in (30, 45, 55)]},
+        "economics": {"horizon": "5 years", "downtime_cost": "500 /h"},
+        "analyses": {"optimize": analysis},
+    }
+
+
+def _cheapest(key, hours):
+    return {"minimize": "cost", "subject_to": {key: {"max": hours}}}
+
+
 def _target(goal, downtime):
     return {"minimize": goal, "subject_to": {"downtime_per_year": {"max": downtime}}}
 
@@ -103,11 +143,16 @@ CASES = {
     "operator": operator,
     "operator-target": lambda: operator(_target("cost", "50 h")),
     "operator-protected": lambda: operator(protected=18),
+    "sites": lambda: sites(_LEAST_TOTAL),
+    "sites-target": lambda: sites(_cheapest("max_downtime_per_year", "8 h")),
+    "line": lambda: plant(_LEAST_TOTAL, 20, in_series=True),
+    "generators-target": lambda: plant(_cheapest("shortfall_time_per_year", "3 min"), 12, in_series=False),
 }
 
 if __name__ == "__main__":
+    tables = {it.name: it.read_bytes() for it in ROOT.glob("scenarios/data/mobile-backhaul-*")}
     for name in sys.argv[1:] or CASES:
         start = time.process_time()
-        result = run_text(CASES[name]()).analyses["optimize"]
+        result = run_text(CASES[name](), tables).analyses["optimize"]
         seconds = time.process_time() - start
         print(f"{name}: {result.status}, gap {result.gap}, {result.evaluated} designs, {seconds:.1f} s")

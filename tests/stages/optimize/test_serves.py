@@ -3,6 +3,7 @@
 import copy
 import random
 from itertools import product
+from math import exp, prod
 
 import pytest
 from hypothesis import given, settings
@@ -109,3 +110,41 @@ def test_confidence_is_refused_by_name():
     scenario = random_scenario(random.Random(1), "services")
     options = {"minimize": "cost", "subject_to": {"min_availability": {"min": 0.9}}, "confidence": "90%"}
     assert "cannot honour serves" in refusal(scenario | {"analyses": {"optimize": options}})
+
+
+def test_many_spurs_get_the_spares_that_each_one_needs():
+    """Each site hangs on its own two links, so the best of 4^25 designs is the best of four, 25 times."""
+    rng, links, least = random.Random(5), [], 0
+    for site in range(25):
+        own = [(rng.randint(1000, 9000), rng.randint(1, 9) * 100) for _ in range(2)]
+        for (life, cost), ends in zip(own, (["hub", f"m{site}"], [f"m{site}", f"s{site}"]), strict=True):
+            links.append({"between": ends, "component": {"mtbf": f"{life} h", "mttr": "10 h", "cost": cost}})
+        least += min(
+            sum(cost * units for (_, cost), units in zip(own, counts, strict=True))
+            for counts in product((1, 2), repeat=2)
+            if prod(1 - (10 / (life + 10)) ** units for (life, _), units in zip(own, counts, strict=True))
+            > 0.997
+        )
+    options = {"minimize": "cost", "subject_to": {"min_availability": {"min": 0.997}}, "effort": 0.05}
+    scenario = {
+        "system": {"network": {"terminals": "all", "links": links}},
+        "serves": {"from": "hub", "to": [f"s{site}" for site in range(25)]},
+        "analyses": {"optimize": options | {"options": {"spares": {"max": 1}}}},
+    }
+    found = run_text(scenario).analyses["optimize"]
+    assert 0.8 * least < found.bound <= found.cost == least
+
+
+def test_a_group_with_a_reserve_counts_in_the_bound():
+    """Outages of the feed last an hour in the mean, and the battery bridges those under two."""
+    found = run_text("""
+        blocks:
+          feed: {component: {mtbf: 99 h, mttr: 1 h, cost: 1}}
+          radio: {component: {mtbf: 9000 h, mttr: 1 h, cost: 1}, options: {spares: {}}}
+        system: {series: [{series: [feed], time_reserve: 2 h}, radio]}
+        serves: {services: {all: {system: {series: [{series: [feed], time_reserve: 2 h}, radio]}}}}
+        analyses:
+          optimize: {minimize: cost, subject_to: {min_availability: {min: 99.87%}}}
+    """).analyses["optimize"]
+    assert found.status == "infeasible"
+    assert found.closest[0].value == pytest.approx(0.01 * exp(-2), rel=1e-3)

@@ -39,6 +39,8 @@ def check(options: SimulateOptions, context: Context) -> None:
     design = context.design
     if not design.blocks:
         raise context.refuse("There is nothing to simulate. Give the scenario blocks.")
+    if design.serves:
+        context.warn("simulate follows the system as up or down, and does not measure what is under serves.")
     specs = dict(zip(design.blocks, design.specs, strict=True))
     units = {name: [unit for unit, _ in spec.units] for name, spec in specs.items() if not spec.states}
     for name, spec in specs.items() if options.long_run else ():
