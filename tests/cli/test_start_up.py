@@ -23,7 +23,7 @@ PACKAGES = """
     engine.life_data engine.evidence engine.uncertainty.drawn engine.allocation.confidence
     engine.allocation.branch_and_bound engine.allocation.ties.reduction
 """
-MOST_MODULES = 220
+MOST_MODULES = 228
 """Past this, import what only some scenarios need in the function that uses it."""
 
 

@@ -12,10 +12,6 @@ def scope_cautions(design: Design) -> list[str]:
         return cautions
     if any(len(it.terminals) == len(it.node_names) > 2 for it in networks_in(design.structure)):
         cautions.append(say("measures.scope.any_node"))
-    if any(
-        block.capacity is not None
-        or any(part.capacity is not None for _, part, _ in block.parts(design.components))
-        for block in design.blocks.values()
-    ):
+    if design.has_capacity:
         cautions.append(say("measures.scope.part_capacity"))
     return cautions

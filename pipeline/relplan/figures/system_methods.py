@@ -82,6 +82,7 @@ def system_assumptions(design: Design, measures: SystemMeasures) -> list[str]:
         networks_in(design.structure)
         and not isinstance(design.serves, StatedDemand)
         and say("modelling.connectivity_alone"),
+        isinstance(design.serves, StatedDemand) and say("capacity.assumption.demand"),
         design.serves and say(f"modelling.served.{design.priced_measure}"),
         design.serves and measures.total_cost is not None and say("modelling.served.priced"),
         any(part.mtbf or part.mean_down_time or part.failure_rate is not None for part in parts)

@@ -233,7 +233,8 @@ def _size_of_system(design: Design) -> str:
     blocks = [block for block in design.blocks.values() if not block.states]
     units = sum(block.size * block.copies for block in blocks)
     needed = [0 if block.states else block.needed * block.copies for block in design.block_at]
-    fewest = fewest_needed(design.structure, needed)
+    # Parts side by side may each carry a share of the flow, or a service of their own.
+    fewest = None if design.has_capacity or design.serves else fewest_needed(design.structure, needed)
     spares = units - (sum(needed) if fewest is None else fewest)
     if fewest is None:
         of_units = say(

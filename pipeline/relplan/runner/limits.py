@@ -36,7 +36,7 @@ class Budget(Options, Generic[T]):
 def _no_minimum(value: Any) -> Any:
     if isinstance(value, dict) and "min" in map(format_key, value):
         raise ValueError(
-            "Only a reliability or an availability takes min. "
+            "Only the reliabilities and the availabilities take min. "
             "Any other name here is a resource, and takes max."
         )
     return value

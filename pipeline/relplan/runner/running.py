@@ -220,7 +220,7 @@ class _Run:
             if effects.design is None:
                 self.verdicts.append(unjudged(analysis.id, key, bounds, "The analysis gave no design."))
                 continue
-            if isinstance(result, SystemMeasures) and key.find(result).value is None:
+            if isinstance(result, SystemMeasures) and getattr(result, key.path[0], "") is None:
                 require_served(key.path[0], context, *requirement.locator.path[-2:])
             try:
                 self.verdicts.append(verdict_on(analysis.id, key, bounds, result))

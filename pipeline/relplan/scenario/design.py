@@ -90,6 +90,14 @@ class Design:
         return any(spec.shared_setting for spec in self.specs)
 
     @cached_property
+    def has_capacity(self) -> bool:
+        return any(
+            block.capacity is not None or part.capacity is not None
+            for block in {id(it): it for it in self.blocks.values()}.values()
+            for _, part, _ in block.parts(self.components)
+        )
+
+    @cached_property
     def specs_beside(self) -> tuple[BlockSpec, ...]:
         """Of the blocks that the system does not use, but that load its teams and stores."""
         sharing = (it for it in self.unused_blocks.values() if it.team is not None or it.store is not None)

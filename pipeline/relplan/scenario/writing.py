@@ -54,11 +54,6 @@ def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Map
     used = dict.fromkeys(
         name for block in blocks.values() for name, _, _ in block.parts(design.components) if name
     ) | dict.fromkeys(name for store in design.stores.values() for name in store.stock)
-    has_capacity = any(
-        block.capacity is not None or part.capacity is not None
-        for block in design.blocks.values()
-        for _, part, _ in block.parts(design.components)
-    )
     parameters: dict[int, tuple[str, Any]] = {}
 
     def as_parameter(uncertainty: Uncertainty) -> str:
@@ -78,7 +73,7 @@ def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Map
         "teams": {name: it.model_dump(exclude={"options"}, **dump) for name, it in design.teams.items()},
         "stores": {name: it.model_dump(exclude={"options"}, **dump) for name, it in design.stores.items()},
         "blocks": {name: _written_block(block, dump) for name, block in blocks.items()},
-        "system": written_structure(design.structure, list(design.blocks), has_capacity)
+        "system": written_structure(design.structure, list(design.blocks), design.has_capacity)
         if design.structure != Series(tuple(range(len(blocks)))) or settings.system is not None
         else None,
         "serves": _written_serves(design, settings),

@@ -62,11 +62,13 @@ def finding(outcome: Outcome) -> Summary:
     if result.best_by is None:
         return Summary([say("compare.none_best")])
     risk = _risk_key(result)
-    sentences = [_has("base_has", base, risk)] if risk else []
+    sentences = [say(f"compare.base_has.{_form(risk)}", **_risk_words(base, risk))] if risk else []
     if best is None:
-        sentences.append(say(f"compare.base_is_best.{_ranking(result)}", risk=_lost(result)))
+        sentences.append(say(f"compare.base_is_best.{_form(result.best_by)}", risk=_lost(result.best_by)))
     else:
-        sentences.append(say(f"compare.best.{_ranking(result)}", name=result.best, risk=_lost(result)))
+        sentences.append(
+            say(f"compare.best.{_form(result.best_by)}", name=result.best, risk=_lost(result.best_by))
+        )
         sentences += _what_it_brings(best, result, outcome)
     measure = risk and measure_of(risk)
     cautions = headline_cautions(best or base, outcome.next_design or outcome.design, measure)
@@ -93,24 +95,22 @@ def finding(outcome: Outcome) -> Summary:
     )
 
 
-def _has(sentence: str, measures: SystemMeasures, risk: str) -> str:
-    figure = measure_text(measures, risk, None)
-    if measure_of(risk) in SERVED:
-        return say(f"compare.{sentence}.served", name=risk_name(measure_of(risk)), risk=figure)
-    return say(f"compare.{sentence}.{risk}", risk=figure)
+def _form(key: str) -> str:
+    """The measures of serves share one form of each sentence, which names them."""
+    return "served" if measure_of(key) in SERVED else key
 
 
-def _ranking(result: Comparison) -> str | None:
-    return "served" if measure_of(result.best_by or "") in SERVED else result.best_by
+def _lost(key: str) -> str:
+    return risk_name(measure_of(key)) if measure_of(key) in SERVED else ""
 
 
-def _lost(result: Comparison) -> str:
-    return risk_name(measure_of(result.best_by or "")) if _ranking(result) == "served" else ""
+def _risk_words(measures: SystemMeasures, key: str) -> dict[str, str]:
+    return {"name": _lost(key), "risk": measure_text(measures, key, None)}
 
 
 def _what_it_brings(best: Alternative, result: Comparison, outcome: Outcome) -> Iterator[str]:
     if risk := _risk_key(result):
-        yield _has("best_has", best, risk)
+        yield say(f"compare.best_has.{_form(risk)}", **_risk_words(best, risk))
     side = "more" if best.extra_cost > 0 else "less" if best.extra_cost < 0 else "same"
     if best.cost or result.base.cost:
         yield say(f"compare.price.{side}", amount=formats.money(abs(best.extra_cost), outcome.currency))
@@ -280,7 +280,7 @@ def _chart(result: Comparison, outcome: Outcome) -> Figure | None:
         return None
     scale = 60 * HOURS_PER_YEAR if key == "unavailability" else 1.0
     axis = ""
-    if lost := _lost(result):
+    if lost := _lost(key):
         per_hour, unit = formats.time_unit(max(getattr(it, key) for _, it in every) * HOURS_PER_YEAR)
         scale = per_hour * HOURS_PER_YEAR
         axis = f"{label(LONG_RUN[measure_of(key)].yearly)} ({formats.a_year(unit)})"
@@ -316,7 +316,7 @@ def _chart(result: Comparison, outcome: Outcome) -> Figure | None:
 
     note = say("compare.whiskers") if any(is_loose(it, key) for _, it in every) else ""
     return charts.chart(
-        say(f"compare.chart.{_ranking(result)}", risk=lost),
+        say(f"compare.chart.{_form(key)}", risk=lost),
         paint,
         height_mm=min(24 + 7 * len(every), 220),
         note=note,

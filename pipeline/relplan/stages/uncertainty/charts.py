@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from relplan.stages.uncertainty.result import InputEffect, Uncertainty
-from relplan.stages.uncertainty.words import of_measure, risk_key, risk_limit, short_name
+from relplan.stages.uncertainty.words import form_of, risk_key, risk_limit, short_name
 from relplan.toolkit.figures import Figure, charts, formats, label, palette, say, shortened
 
 if TYPE_CHECKING:
@@ -43,7 +43,8 @@ def chance_chart(result: Uncertainty) -> Figure | None:
         axes.set(xlabel=axis, ylabel=say("uncertainty.chance_axis"), ylim=(0, 100))
         charts.legend_above(axes)
 
-    return charts.chart(of_measure("uncertainty.chance_chart", result), paint, height_mm=58)
+    form, risk = form_of(result)
+    return charts.chart(say(f"uncertainty.chance_chart.{form}", risk=risk), paint, height_mm=58)
 
 
 def tornado(result: Uncertainty, effects: Sequence[InputEffect]) -> Figure | None:

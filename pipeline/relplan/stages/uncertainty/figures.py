@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import cast
 
 from relplan import Outcome
-from relplan.engine.measure_keys import FAILURES, LONG_RUN, SERVED
+from relplan.engine.measure_keys import LONG_RUN, SERVED
 from relplan.stages.uncertainty.charts import chance_chart, tornado
 from relplan.stages.uncertainty.options import UncertaintyOptions
 from relplan.stages.uncertainty.result import InputEffect, Spread, Uncertainty
 from relplan.stages.uncertainty.words import (
     figure_text,
+    form_of,
     input_text,
     limit_text,
-    of_measure,
     risk_key,
     risk_text,
     short_name,
@@ -30,7 +30,6 @@ from relplan.toolkit.figures import (
     formats,
     label,
     listed,
-    risk_name,
     say,
     span,
     table,
@@ -60,7 +59,8 @@ def finding(outcome: Outcome) -> Summary:
         return Summary([say("uncertainty.no_ranges")])
     spread: Spread = getattr(result, result.measure)
     ends = span(FigureBounds(low=spread.p5, high=spread.p95), lambda end: risk_text(result, end))
-    said = [of_measure("uncertainty.range", result, span=ends, median=risk_text(result, spread.p50))]
+    form, risk = form_of(result)
+    said = [say(f"uncertainty.range.{form}", risk=risk, span=ends, median=risk_text(result, spread.p50))]
     figures = [KeyFigure(label(risk_key(result)[0]), risk_text(result, spread.p50), ends)]
     if result.chance_met is not None:
         limits = listed(
@@ -98,7 +98,7 @@ def _worth_measuring(result: Uncertainty) -> str:
     ranked = sorted(result.inputs, key=lambda it: it.name != result.most_worth_measuring)
     if result.most_worth_measuring is None or len(ranked) == 1:
         return ""
-    first, risk = ranked[0], risk_name(FAILURES[result.measure])
+    first, risk = ranked[0], form_of(result)[1]
     said = say(
         "uncertainty.worth_measuring",
         input=short_name(first.name),

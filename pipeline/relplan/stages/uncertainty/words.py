@@ -25,12 +25,10 @@ def risk_key(result: Uncertainty) -> tuple[str, float]:
     return (keys.yearly, HOURS_PER_YEAR) if keys else (result.measure, 1.0)
 
 
-def of_measure(sentence: str, result: Uncertainty, **values: str) -> str:
-    """Its form for the ranking measure."""
+def form_of(result: Uncertainty) -> tuple[str, str]:
+    """The form of a sentence on the ranking measure, and that risk's name."""
     measure = FAILURES[result.measure]
-    return say(
-        f"{sentence}.{'served' if measure in SERVED else result.measure}", risk=risk_name(measure), **values
-    )
+    return "served" if measure in SERVED else result.measure, risk_name(measure)
 
 
 def risk_text(result: Uncertainty, risk: float, digits: int = 2) -> str:

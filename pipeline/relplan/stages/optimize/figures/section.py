@@ -116,7 +116,12 @@ def _problem() -> Formula:
 def _proof(result: Optimum, words: Words) -> str:
     said, risk = [say("optimize.search.candidates", count=result.candidates)], risk_of(result.goal)
     if result.evaluated:
-        said = [say("optimize.search.evaluated", count=result.evaluated)]
+        is_served = any(key in SERVED for key in (result.measure, *(use.key for use in result.limits)))
+        said = [
+            say(
+                "optimize.search.served" if is_served else "optimize.search.evaluated", count=result.evaluated
+            )
+        ]
     if result.status == "optimal":
         better = "cheaper" if result.goal == COST else "better"
         scope = "within_limits" if result.limits else "at_all"
