@@ -107,6 +107,11 @@ def test_fixed_reliabilities_need_no_mission_time(stacked, form):
     stacked(blocks(life=None, repair=None, fixed=True, **form), mission_time=None)
 
 
+def test_spares_on_a_shelf_are_solved_together(stacked):
+    specs = blocks(size=4, needed=2, load_factor=0.0, crews=1, coverage=0.0, replacement_time=2.0)
+    assert None not in stacked(specs).stacked(lambda stack: stack.steady_states, specs)
+
+
 def test_a_time_that_is_not_the_units_own_keeps_a_block_out(stacked):
     specs = blocks(time_reserve=2.0, size=1) + blocks(switchover=0.001, lives=(5, 7))
     assert not stacked(specs).stacks.places

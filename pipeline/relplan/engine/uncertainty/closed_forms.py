@@ -41,10 +41,10 @@ def steady_state(block: DrawnBlock) -> Drawn | None:
     else:
         return None
     if len(cases) == 1:
-        return _whole_block(block, cases[0], cases[0].works)
+        return whole_block(block, cases[0], cases[0].works)
     found, worst, best = cases
-    whole = _whole_block(block, found, found.works)
-    return whole.between(_whole_block(block, worst, best.works), _whole_block(block, best, worst.works))
+    whole = whole_block(block, found, found.works)
+    return whole.between(whole_block(block, worst, best.works), whole_block(block, best, worst.works))
 
 
 def mission_reliability(block: DrawnBlock, mission_time: Values | None) -> Drawn | None:
@@ -257,7 +257,7 @@ def _beyond_reserve(repair: Distribution, mean: Values, reserve: Values) -> tupl
     return law.tail_integral(reserve / mean), law.survival(reserve / mean)
 
 
-def _whole_block(block: DrawnBlock, one: Drawn, while_up: Values) -> Drawn:
+def whole_block(block: DrawnBlock, one: Drawn, while_up: Values) -> Drawn:
     """All copies, each in series with its common cause. `while_up` is as in the block's own solution."""
     spec = block.spec
     works, fails, frequency, repairs = one.works, one.fails, one.frequency, one.repair_rates

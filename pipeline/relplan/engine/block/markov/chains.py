@@ -134,20 +134,3 @@ def mean_time_to_absorption(chain: Chain) -> float:
     """From state 0: the reciprocal of the steady-state rate of leaks when each one restarts the chain."""
     rate = float(time_shares(chain) @ chain.leaks)
     return 1 / rate if rate else float("inf")
-
-
-def mean_times_to_absorption(moves: Floats) -> Floats:
-    """The same for many small chains, each a `Chain.matrix`, in which every state can lead to a leak.
-
-    Each state is folded into those before it, with the time that is spent in it.
-    """
-    rates, leaks = moves[..., :-1].copy(), moves[..., -1].copy()
-    stays = np.ones_like(leaks)
-    for state in range(rates.shape[1] - 1, 0, -1):
-        outward = rates[:, state, :state]
-        inward = rates[:, :state, state] / (outward.sum(axis=1) + leaks[:, state])[:, None]
-        rates[:, :state, :state] += inward[:, :, None] * outward[:, None]
-        leaks[:, :state] += inward * leaks[:, state, None]
-        stays[:, :state] += inward * stays[:, state, None]
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.asarray(stays[:, 0] / leaks[:, 0])

@@ -16,12 +16,16 @@ from relplan.engine.block import rules
 from relplan.engine.block.counting import split_from_smaller_side
 from relplan.engine.block.first_outage.absorbing_chain import BirthDeathTimeToOutage, up_states
 from relplan.engine.block.first_outage.with_repair import repair_is_idle
+from relplan.engine.block.markov.many_chains import stationary_shares
+from relplan.engine.block.markov.mixed_states import rules_of
+from relplan.engine.block.stationary.stationary_chain import FIRST_DEPTH
 from relplan.engine.distributions import Distribution
 from relplan.engine.estimates import Bounded, Duration, Estimate, Split, Stackable, SteadyState, SurvivalCurve
 from relplan.engine.probability import Floats, Probability
 from relplan.engine.spec import BlockSpec, Element, Unit
 from relplan.engine.system.stacks.chains import ChainStack, estimates_of
 from relplan.engine.uncertainty import closed_forms
+from relplan.engine.uncertainty.drawn import Drawn
 from relplan.engine.uncertainty.drawn_block import DrawnBlock, DrawnLife, DrawnMode, DrawnUnit
 
 T = TypeVar("T")
@@ -31,6 +35,7 @@ Figures = Sequence[T | Missing | None]
 FEWEST_OF_A_FORM = 16
 MOST_SPARES, MOST_UNITS = 8, 200
 """With more, in all copies, the formulas for arrays may lose a small chance or the last digits."""
+_MOST_STATES = 24
 _LEAST_MEAN, _MOST_MEAN, _MOST_RATIO = 1e-6, 1e18, 1e15
 _SETTINGS = attrgetter(*(it.name for it in fields(BlockSpec) if it.compare and it.name != "units"))
 _EXPONENTIAL = Distribution("exponential", 1.0)
@@ -109,9 +114,10 @@ class BlockStack:
         spec, life = self._first, self._first.lives[0]
         mode = DrawnMode(DrawnLife(life.family, self.lives, life.shape), self.repairs)
         settings = spec.load_factor, spec.switchover, spec.time_reserve, spec.common_cause
-        found: Any = closed_forms.steady_state(
-            DrawnBlock(spec, [DrawnUnit([mode], None, None)], *settings, None, len(self.lives))
-        )
+        drawn = DrawnBlock(spec, [DrawnUnit([mode], None, None)], *settings, None, len(self.lives))
+        found: Any = closed_forms.steady_state(drawn)
+        if found is None and (one := self._with_missed_takeovers()):
+            found = closed_forms.whole_block(drawn, one, one.works)
         if found is None:
             return None
         columns = *split_from_smaller_side(found.works, found.fails), found.frequency, *found.repair_rates
@@ -119,6 +125,27 @@ class BlockStack:
             SteadyState(Probability(works, fails), frequency, (repairs,), basis)
             for works, fails, frequency, repairs in zip(*(it.tolist() for it in columns), strict=True)
         ]
+
+    def _with_missed_takeovers(self) -> Drawn | None:
+        """The steady state of one copy without its common cause, by its whole chain."""
+        own = rules.own_copy(self.pattern)
+        is_whole = own.needed <= FIRST_DEPTH and (own.needed + 1) * (own.spares + 1) <= _MOST_STATES
+        if not (is_whole and rules.is_counted(own) and rules.is_markov(own)) or rules.never_fails(own):
+            return None
+        block_rules = rules_of(own)
+        states, chain = block_rules.chain(own.needed, own.needed)
+        census, pattern = block_rules.census(states), chain.matrix()
+        # One more failed unit is a failure, one fewer a repair, and as many a replacement.
+        change = np.append(census.failed, 0) - census.failed
+        rates = np.column_stack([1 / self.lives, 1 / self.repairs, np.ones_like(self.lives)])
+        moves = np.tensordot(rates, np.array([pattern * (change == it) for it in (1, -1, 0)]), 1)
+        shares, down = stationary_shares(moves), census.vacant > 0
+        endings = moves[:, down][:, :, :-1][:, :, ~down].sum(axis=2)
+        return Drawn(
+            *split_from_smaller_side(shares[:, ~down].sum(axis=1), shares[:, down].sum(axis=1)),
+            (shares[:, down] * endings).sum(axis=1),
+            (shares @ census.repairing[:, 0] / self.repairs,),
+        )
 
     @cached_property
     def _curve(self) -> SurvivalCurve | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from relplan.engine.basis import EXACT, Basis
 from relplan.engine.block.counting import from_hazard
-from relplan.engine.block.markov.chains import mean_times_to_absorption
+from relplan.engine.block.markov.many_chains import mean_times_to_absorption
 from relplan.engine.block.markov.transient import Absorptions
 from relplan.engine.distributions import LAST_HAZARD
 from relplan.engine.estimates import Estimate, Split, Stackable, SurvivalCurve
