@@ -8,10 +8,10 @@ def _components(count):
     return [(draw.randint(10**6, 10**8), draw.randint(2, 24), draw.randint(100, 9000)) for _ in range(count)]
 
 
-def _blocks(count, spares=2, indent="  "):
+def _blocks(count, spares=2, indent="  ", settings=""):
     return [
         f"{indent}b{index}: {{component: {{mtbf: {mtbf} h, mttr: {mttr} h, cost: {cost}}}, "
-        f"spares: {index % (spares + 1)}}}"
+        f"spares: {index % (spares + 1)}{settings}}}"
         for index, (mtbf, mttr, cost) in enumerate(_components(count))
     ]
 
@@ -22,6 +22,21 @@ def _scenario(*lines):
 
 def series(count, spares=2):
     return _scenario("blocks:", *_blocks(count, spares))
+
+
+def on_a_shelf(count):
+    return _scenario("blocks:", *_blocks(count, settings=", standby: cold, crews: 1, replacement_time: 1 h"))
+
+
+def with_reserves(count):
+    return _scenario("blocks:", *_blocks(count, spares=0, settings=", time_reserve: 1 h"))
+
+
+def optimised(count):
+    """Up to two spares for each, on about half the budget that all of them would take."""
+    budget = f"subject_to: {{cost: {{max: {7500 * count}}}}}"
+    search = f"optimize: {{maximize: availability, {budget}, options: {{spares: {{max: 2}}}}}}"
+    return _scenario("blocks:", *_blocks(count, spares=0), f"analyses: {{{search}}}")
 
 
 def nested(count):
@@ -50,4 +65,7 @@ SHAPES = {
     "In nested groups": nested,
     "With components from a table": from_table,
     "In subsystems": subsystems,
+    "With spares on a shelf": on_a_shelf,
+    "With time reserves": with_reserves,
+    "Optimised": optimised,
 }

@@ -111,11 +111,10 @@ def large(folder):
     for name, shape in SHAPES.items():
         for file, text in shape(20_000).items():
             (folder / file).write_text(text)
-        (own, memory), (floor, _) = (
-            cost_of(it)
-            for it in ([*RUN, folder / "case.yaml", "--json"], ["-c", PARSE, folder / "case.yaml"])
-        )
-        print(f"| {name} | {own:.1f} s | {memory} MB | {floor:.1f} s |", flush=True)
+        commands = [*RUN, folder / "case.yaml", "--json"], ["-c", PARSE, folder / "case.yaml"]
+        own, floor = zip(*([cost_of(it) for it in commands] for _ in range(3)), strict=True)
+        ours, theirs = (f"{min(it)[0]:.1f}–{max(it)[0]:.1f} s" for it in (own, floor))
+        print(f"| {name} | {ours} | {own[0][1]} MB | {theirs} |", flush=True)
 
 
 def refusals(folder):

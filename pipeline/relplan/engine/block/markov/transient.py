@@ -159,11 +159,13 @@ class Absorptions:
     def _within_reach(self, times: Floats, chains: "slice | NDArray[np.intp]") -> Split:
         steps, remainders = np.divmod(times, self._step)
         shares = (remainders[:, None] / self._step) ** np.arange(SERIES_TERMS + 1)
-        rows = shares @ self._terms_from_start[chains]
+        # By time, chain and state, so that picking out times copies whole stretches of memory.
+        rows = np.tensordot(shares, self._terms_from_start[chains], (1, 1))
         digits = np.floor(np.ldexp(steps, -np.arange(len(self._powers))[:, None])) % 2 > 0
         for place in np.flatnonzero(digits.any(axis=1)).tolist():
-            rows[:, digits[place]] = rows[:, digits[place]] @ self._powers[place][chains]
-        works, fails = np.einsum("...i->...", rows[..., :-1]), rows[..., -1]
+            moved = rows[digits[place]].swapaxes(0, 1) @ self._powers[place][chains]
+            rows[digits[place]] = moved.swapaxes(0, 1)
+        works, fails = np.einsum("...i->...", rows[..., :-1]).T, rows[..., -1].T
         return works / (works + fails), fails / (works + fails)
 
     @property
