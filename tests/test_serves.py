@@ -180,3 +180,13 @@ def test_refusals(text, message):
 
 def test_simulate_says_that_it_leaves_the_demand_out():
     assert "does not measure what is under serves" in warnings_of(PUMPS + "      simulate: {runs: 100}")
+
+
+def test_uncertainty_follows_services_under_one_crew():
+    """Of two like links with one crew, a given one is down with the chance (r + 2r²) / (1 + 2r + 2r²)."""
+    text = SPUR.replace("repair: 10 h}", "repair: {value: 10 h, factor: 3}}\n    teams: {field: {crews: 1}}")
+    found = run_text(text.replace("cost: 10}", "cost: 10}, team: field") + "      uncertainty: {}")
+    for point, ratio in (("p5", 10 / 3 / 990), ("p95", 30 / 990)):
+        near, far = ((it * ratio + 2 * ratio**2) / (1 + 2 * ratio + 2 * ratio**2) for it in (1, 2))
+        ends = found.analyses["uncertainty"].bounds[f"mean_unavailability.{point}"]
+        assert ends.low <= (3 * near + far) / 4 <= ends.high < 1.1 * ends.low

@@ -18,6 +18,7 @@ from relplan.figures.sentences import listed, say
 from relplan.figures.vocabulary import label
 from relplan.measures.dotted_keys import result_key
 from relplan.measures.result_model import KindName
+from relplan.measures.serving.keys import ServedMeasures
 from relplan.measures.system import Measures, SystemMeasures, states_repair
 from relplan.readers.accounts import Units
 from relplan.scenario.design import Design
@@ -49,11 +50,21 @@ _COST_PARTS = ("purchase", "upkeep", "crews", "repairs", "planned_work", "downti
 
 def with_repair_only(measures: M) -> M:
     """The figures without repair are taken out, with all that is said of them."""
+    return _without(measures, _WITHOUT_REPAIR)
+
+
+def as_served_only(measures: M) -> M:
+    """Likewise, all figures of the system as up or down."""
+    kept = (*ServedMeasures.model_fields, "cost", "total_cost")
+    return _without(measures, [*(key for key in _SHOWN if key not in kept), "downtime_split"])
+
+
+def _without(measures: M, keys: Collection[str]) -> M:
     by_key = {
-        name: {key: it for key, it in getattr(measures, name).items() if key not in _WITHOUT_REPAIR}
+        name: {key: it for key, it in getattr(measures, name).items() if key not in keys}
         for name in ("methods", "bounds", "notes", "missing")
     }
-    return measures.model_copy(update=dict.fromkeys(_WITHOUT_REPAIR) | by_key)
+    return measures.model_copy(update=dict.fromkeys(keys) | by_key)
 
 
 def repair_is_the_question(measures: Measures, asked: Collection[str | None]) -> bool:

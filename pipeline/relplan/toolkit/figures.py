@@ -21,6 +21,7 @@ from relplan.figures.elements import (
 from relplan.figures.instances import BlockNames
 from relplan.figures.logistics import busy_team_cautions, load_tables, logistics_tables, main_wait
 from relplan.figures.measure_tables import (
+    as_served_only,
     cost_part_text,
     cost_table,
     headline_cautions,
@@ -69,6 +70,7 @@ __all__ = [
     "Summary",
     "Table",
     "Units",
+    "as_served_only",
     "block_text",
     "busy_team_cautions",
     "chance_text",

@@ -17,6 +17,7 @@ from relplan.figures.sentences import say
 from relplan.scenario.block import Block
 from relplan.scenario.design import Design, Instance
 from relplan.scenario.networks.network import NamedNetwork, networks_in
+from relplan.scenario.serving.stated import StatedServices
 
 _MOST_MAPS = 4
 _MOST_SHEETS_REPEATED = 2
@@ -130,6 +131,8 @@ def _map(
     id_prefix: str,
 ) -> str:
     blocks, names, terminals = list(design.blocks), network.node_names, set(network.terminals)
+    if isinstance(design.serves, StatedServices) and design.serves.sources and len(terminals) == len(names):
+        terminals = {network.names.names[it] for it in design.serves.sources}
     uses = Counter(block for part in parts_of(network) for block in blocks_in(part))
     of_group = {
         block: criticality[name]

@@ -1,6 +1,6 @@
 """The measures of what a design serves, in each draw."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -9,10 +9,11 @@ import numpy as np
 from relplan.engine.basis import Progress, weakest
 from relplan.engine.estimates import Estimate, with_bounds
 from relplan.engine.measure_keys import AVAILABILITY, MEAN_SERVICE, WORST_SERVICE
+from relplan.engine.probability import Floats
 from relplan.engine.structure import CompiledStructure, Reserved, Structure, blocks_in, fold, logic_of
 from relplan.engine.system.efforts import Efforts
 from relplan.engine.uncertainty import surrogate
-from relplan.engine.uncertainty.drawn import Drawn
+from relplan.engine.uncertainty.drawn import Drawn, Values
 from relplan.engine.uncertainty.system import through, with_reserves
 from relplan.measures.serving.served import served
 from relplan.measures.system import system_model
@@ -23,7 +24,7 @@ from relplan.scenario.serving.stated import StatedServices
 
 _BLOCKS_SOLVED = 20_000
 """Over all draws. A block that depends on others counts once for each service, and five times over."""
-_FEWEST_FITTED, _MOST_ONE_BY_ONE = 40, 1024
+_FEWEST_FITTED, _MOST_ONE_BY_ONE, _MOST_SUMMED_UP = 40, 1024, 200
 _NUMBERS_AT_ONCE = 4_000_000
 
 _Service = tuple[Sequence[int | Reserved], CompiledStructure]
@@ -31,15 +32,17 @@ _Service = tuple[Sequence[int | Reserved], CompiledStructure]
 
 def served_in_draws(design: Design, elements: DrawnElements, progress: Progress) -> Callable[[str], Drawn]:
     """By measure. Services of independent blocks are worked out for all draws at once; all else is fitted."""
-    stated = design.serves
-    if isinstance(stated, StatedServices) and not design.is_joint:
+    stated, alone = design.serves, None
+    if isinstance(stated, StatedServices) and not any(it.proof_test for it in design.specs):
         from relplan.measures.serving.services import service_structures
 
-        services = [_compiled(it, design) for it in service_structures(design, stated)]
+        unshared = dict.fromkeys(("team", "store", "maintenance"))
+        own = {id(it): it.model_copy(update=unshared) for it in design.blocks.values() if design.is_joint}
+        plain = design.with_blocks({name: own.get(id(it), it) for name, it in design.blocks.items()})
+        services = [_compiled(it, plain) for it in service_structures(design, stated)]
         if all(services):
-            weights = list(stated.weights.values())
-            return _of_services(design, elements, list(filter(None, services)), weights).__getitem__
-    return _fitted(design, elements, progress)
+            alone = _of_services(plain, elements, list(filter(None, services)), list(stated.weights.values()))
+    return alone.__getitem__ if alone and not design.is_joint else _fitted(design, elements, alone, progress)
 
 
 def _compiled(structure: Structure, design: Design) -> _Service | None:
@@ -78,7 +81,10 @@ def _of_services(
     return {MEAN_SERVICE: mean, WORST_SERVICE: worst}
 
 
-def _fitted(design: Design, elements: DrawnElements, progress: Progress) -> Callable[[str], Drawn]:
+def _fitted(
+    design: Design, elements: DrawnElements, alone: Mapping[str, Drawn] | None, progress: Progress
+) -> Callable[[str], Drawn]:
+    """`alone` has the figures if no block shared anything. The ratio to them is fitted, as it varies less."""
     draws, stated = elements.whole, design.serves
     values = elements.values_of(design.blocks.values(), design.groups.values(), AVAILABILITY)
     services = len(stated.weights) if isinstance(stated, StatedServices) else 1
@@ -102,7 +108,45 @@ def _fitted(design: Design, elements: DrawnElements, progress: Progress) -> Call
     def in_every_draw(measure: str) -> Drawn:
         if not values:
             return solve(measure, 0)
-        one_by_one = min(most, _MOST_ONE_BY_ONE)
-        return surrogate.in_every_draw(partial(solve, measure), draws.coordinates(values), one_by_one, most)
+        guide = np.broadcast_to(alone[measure].hazard if alone else 1.0, draws.size)
+        guide = guide / np.median(guide) if np.all((guide > 0) & (guide < np.inf)) else np.ones(draws.size)
+
+        def over_guide(draw: int) -> Drawn:
+            return _times(solve(measure, draw), 1 / guide[draw])
+
+        found = surrogate.in_every_draw(over_guide, coordinates(), min(most, _MOST_ONE_BY_ONE), most)
+        return _times(found, guide)
+
+    @cache
+    def coordinates() -> Floats:
+        """The fewer they are, the closer the fit."""
+        inputs = draws.coordinates(values)
+        summed_up = _by_block(design, elements) if len(inputs) > 1 else None
+        return summed_up if summed_up is not None and 0 < len(summed_up) < len(inputs) else inputs
 
     return cache(in_every_draw)
+
+
+def _times(figures: Drawn, factor: Values) -> Drawn:
+    """With its hazard multiplied."""
+
+    def scaled(own: Sequence[Drawn]) -> Drawn:
+        hazard = own[0].hazard * factor
+        return Drawn(np.exp(-hazard), -np.expm1(-hazard), basis=figures.basis)
+
+    return with_bounds(scaled, [figures])
+
+
+def _by_block(design: Design, elements: DrawnElements) -> Floats | None:
+    """An independent block that is up or down bears on the figures by its hazard alone."""
+    if design.groups or len(design.blocks) > _MOST_SUMMED_UP:
+        return None
+    blocks, rows, others = dict(enumerate(design.block_at)), list[Floats](), []
+    for number, spec in enumerate(design.specs):
+        has_steps = not isinstance(design.serves, StatedServices) and (spec.needed > 1 or len(spec.units) > 1)
+        if spec.shared_setting or has_steps:
+            others.append(blocks[number])
+        elif np.ndim(hazard := elements.figures(number, blocks, AVAILABILITY).hazard):
+            rows.append(np.log(np.clip(hazard, 1e-300, 1e300)))
+    rows += list(elements.whole.coordinates(elements.values_of(others, (), AVAILABILITY)))
+    return np.array(list({it.tobytes(): it for it in rows}.values()))

@@ -52,8 +52,9 @@ class Words:
         result, currency = self._result, formats.currency_name(self.currency)
         if result.kind in ("count", "number"):
             return 1.0, result.input
+        longest = max(row.value for row in result.rows)
         factor, unit = {
-            "time": formats.time_unit(max(row.value for row in result.rows)),
+            "time": formats.time_unit(min(longest, 100.0) if self._is_in_hours else longest),
             "rate": (HOURS_PER_YEAR, say("sweep.unit.per_year")),
             "length": (1.0, say("units.km")),
             "probability": (100.0, "%"),

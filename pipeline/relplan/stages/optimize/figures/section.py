@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from relplan import Outcome
 from relplan.engine.allocation.problem import COST
-from relplan.engine.measure_keys import MEASURES, SERVED
+from relplan.engine.measure_keys import MEASURES, SERVED, measure_of
 from relplan.stages.optimize.confidence import figures as confidence
 from relplan.stages.optimize.confidence.figures import ConfidenceContent
 from relplan.stages.optimize.figures.by_hand import ByHand, by_hand, hand_formula
@@ -25,6 +25,7 @@ from relplan.toolkit.figures import (
     Formula,
     Section,
     Table,
+    as_served_only,
     cost_part_text,
     formats,
     is_loose,
@@ -76,12 +77,14 @@ def section(outcome: Outcome) -> Section:
     asked = [result.goal, result.measure, *(use.key for use in result.limits)]
     if repair_is_the_question(result, [*asked, *outcome.required_keys]):
         result = with_repair_only(result)
+    measures = {measure_of(key or "") for key in (*asked, *outcome.required_keys)}.intersection(MEASURES)
+    shown = as_served_only(result) if measures and measures.issubset(SERVED) else result
     content = _Content(
         proof,
         caution,
         changes=changes_table(outcome.design, design, words, "chosen"),
         comparison=comparison_table(result, words, f"{outcome.id}-design.yaml"),
-        bounds=measures_table(result, words.currency, say("optimize.bounds.caption"), outcome.resource_units)
+        bounds=measures_table(shown, words.currency, say("optimize.bounds.caption"), outcome.resource_units)
         if any(is_loose(result, key) for key in (result.goal, *(use.key for use in result.limits)))
         else None,
         costs=_costs_table(result, words),
@@ -94,7 +97,7 @@ def section(outcome: Outcome) -> Section:
         else remaining_risk(design),
         neighbours=frontier_table(result, words),
         next_nine=outcome.unless_said(next_nine_text(result, words)),
-        logistics=logistics_tables(result),
+        logistics=logistics_tables(shown),
         by_hand=by_hand(outcome, result, words),
     )
     formulas = [
