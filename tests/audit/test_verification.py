@@ -1,6 +1,5 @@
 import io
 import json
-from types import SimpleNamespace
 
 import pytest
 from pypdf import PdfReader, PdfWriter
@@ -8,11 +7,8 @@ from pypdf.annotations import FreeText
 from pypdf.generic import NameObject, StreamObject
 
 import relplan
-from relplan.audit.recomputation import compare_results
-from relplan.audit.software import source_digest
 from tests.audit.conftest import PARTS
 from tests.audit.forging import built_by, edited, paint_over, pdf_object, with_attachment, with_page_changed
-from tests.support import run_text
 
 
 def test_an_untouched_report_is_identical(pdf):
@@ -200,21 +196,3 @@ def test_the_libraries_that_draw_are_recorded(pdf):
 def test_a_changed_title(pdf):
     found = relplan.verify(edited(pdf, lambda writer: writer.add_metadata({"/Title": "All is well"})))
     assert found.differences == ("The PDF's title or bookmarks were changed.",)
-
-
-@pytest.mark.parametrize(
-    ("repair", "source", "passed"),
-    [("fixed", "0", True), ("fixed", None, False), ("exponential", "0", False)],
-)
-def test_another_release_may_differ_in_services_under_a_team_unless_they_are_exact(repair, source, passed):
-    results = run_text(f"""
-        teams: {{t: {{crews: 1}}}}
-        components: {{card: {{mtbf: 90 h, repair: {{distribution: {repair}, mean: 1 h}}}}}}
-        blocks: {{a: {{component: card, copies: 2, team: t}}}}
-        analyses: {{services: {{services: {{only: {{system: a}}}}}}}}
-    """)
-    recorded = results.to_dict()
-    recorded["analyses"]["services"]["mean_unavailability"] *= 1.001
-    versions, build = results.provenance.versions, {"source": source or source_digest()}
-    faults, corrected = compare_results(recorded, results, SimpleNamespace(versions=versions, build=build))
-    assert (len(faults), len(corrected)) == (not passed, passed)

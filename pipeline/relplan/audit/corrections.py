@@ -1,12 +1,8 @@
-"""Which figures of an earlier release's report a listed correction can change.
+"""Which figures of a 0.1 report a listed correction can change. docs/corrected-results.md is the list."""
 
-docs/corrected-results.md is the list.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from relplan.audit.comparison import Difference
 from relplan.engine.structure import series_blocks
 from relplan.readers.accounts import TableAccount
 from relplan.runner.outcomes import Results
@@ -35,7 +31,6 @@ _STEADY = {
 } | _LIFE_CYCLE
 _AS_TYPED = {"cost", "resources", "spare_cost"}
 """No correction of a method touches these, while the design is the same."""
-_FOUND = ("value", "complement", "bounds", "complement_bounds")
 _FOLLOW_THEIR_MEASURE = ("optimize", "redundancy_gain", "spare_economics", "simulate")
 
 
@@ -113,36 +108,6 @@ class Corrections:
             approximate = set(_approximate_keys(self._recorded["analyses"].get(name)))
             keys |= approximate | (_STEADY if approximate & (_STEADY - _LIFE_CYCLE) else set())
         return keys
-
-
-class LaterCorrections:
-    """For a report of 0.2. They touch only bounded figures of blocks that share a team or a store."""
-
-    def __init__(self, recorded: Mapping[str, Any], results: Results, found: Iterable[Difference]) -> None:
-        self._recorded = recorded
-        self._sharing = {
-            name
-            for name, outcome in results._outcomes.items()
-            if any(spec.shares_logistics for spec in outcome.design.specs)
-        }
-        stages = {name: results.scenario._analyses[name].stage.name for name in self._sharing}
-        self._anew = {
-            name
-            for name, stage in stages.items()
-            if stage == "services" and results._outcomes[name].result.bounds
-        }
-        solved_now = (path for path, old, new in found if old == "simulated" and isinstance(new, str))
-        self._anew |= {
-            it[1] for it in solved_now if "methods" in it and stages.get(it[1], "simulate") != "simulate"
-        }
-
-    def explain(self, path: tuple[str, ...]) -> bool:
-        if path[0] == "requirements" and len(path) > 2 and path[2] in _FOUND:
-            verdict = self._recorded["requirements"][int(path[1])]
-            path = ("analyses", verdict["analysis"], *verdict["key"].split("."), "bounds")
-        if path[0] != "analyses" or len(path) < 3 or path[2] in _AS_TYPED:
-            return False
-        return path[1] in self._anew or (path[1] in self._sharing and {"teams", "bounds"} <= {*path[2:]})
 
 
 def _approximate_keys(value: Any) -> Iterator[str]:

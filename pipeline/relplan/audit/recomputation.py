@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from relplan.audit.comparison import ABSENT, Difference, differences
-from relplan.audit.corrections import Corrections, LaterCorrections
+from relplan.audit.corrections import Corrections
 from relplan.audit.software import is_of_first_release, is_of_other_relplan
 from relplan.report.manifest import Manifest
 from relplan.runner.outcomes import Results
@@ -32,14 +32,11 @@ class Findings(NamedTuple):
 
 def compare_results(recorded: Mapping[str, Any], results: Results, manifest: Manifest) -> Findings:
     found = list(differences(recorded, results.to_dict()))
-    if not is_of_other_relplan(manifest):
+    if is_of_other_relplan(manifest):
+        found = [it for it in found if not _is_growth_or_wording(it)]
+    if not is_of_first_release(manifest):
         return Findings([_fault(it) for it in found], [])
-    corrections = (
-        Corrections(recorded, results)
-        if is_of_first_release(manifest)
-        else LaterCorrections(recorded, results, found)
-    )
-    found = [it for it in found if not _is_growth_or_wording(it)]
+    corrections = Corrections(recorded, results)
     faults, corrected = list(_changed_decisions(found)), []
     for difference in sorted(found, key=lambda it: len(it.path)):
         if corrections.explain(difference.path) and not _is_a_decision(difference.path):
@@ -53,7 +50,7 @@ def compare_results(recorded: Mapping[str, Any], results: Results, manifest: Man
 def _is_growth_or_wording(difference: Difference) -> bool:
     """Another relplan may give more keys, and other sentences."""
     path, old, new = difference
-    if old is ABSENT or (old is None and path[-1] in ("bounds", "complement_bounds")):
+    if old is ABSENT:
         return path[0] != "requirements" or len(path) > 2
     is_text = all(it is ABSENT or it is None or isinstance(it, str) for it in (old, new))
     return path[0] in ("warnings", "tables") or (is_text and not _WORDING.isdisjoint(path[-2:]))

@@ -24,7 +24,7 @@ from relplan.runner.outcomes import Results
 from relplan.runner.running import run_scenario
 
 _MOST_LINES = 20
-_CORRECTED = "Some figures of that release were corrected; the manual's page of corrected results says why."
+_CORRECTED = "Some figures of relplan 0.1 were corrected; the manual's page of corrected results says why."
 
 
 def verify_report(report: Path | bytes, rebuild: bool = False) -> Verification:
