@@ -3,6 +3,8 @@
 from functools import reduce
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from relplan import InputError
 from relplan.engine.basis import Missing
@@ -172,3 +174,30 @@ def test_each_setting_is_in_a_pair():
 def test_two_settings_together_agree_with_the_simulator_or_are_refused_by_name(pair, monkeypatch):
     monkeypatch.setattr(SystemModel, "reliability_with_repair", Missing("Not needed."))
     check_together(*pair)
+
+
+@pytest.mark.usefixtures("without_first_outages")
+@settings(max_examples=8)
+@given(st.lists(st.sampled_from(list(SETTINGS)), min_size=2, max_size=2, unique=True))
+def test_so_do_two_at_random(pair):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SystemModel, "reliability_with_repair", Missing("Not needed."))
+        check_together(*pair)
+
+
+@pytest.mark.usefixtures("without_first_outages")
+@settings(max_examples=10)
+@given(st.sampled_from([it for it in SETTINGS if it not in ("lead_time", "network")]), st.booleans())
+def test_what_is_served_whole_or_not_at_all_is_as_available_as_the_system(name, is_demand):
+    scenario = merged(BASE, SETTINGS[name])
+    change, key = {"serves": {"services": {"all": {"system": scenario["system"]}}}}, "max_unavailability"
+    if is_demand:
+        source = {"source": {"component": {"mtbf": "1e15 h", "mttr": "1 h", "capacity": 10}}}
+        change = {
+            "blocks": source,
+            "system": {"series": ["source", scenario["system"]]},
+            "serves": {"demand": 5},
+        }
+        key = "production_unavailability"
+    found = run_text(merged(scenario, change)).analyses["evaluate"]
+    assert getattr(found, key) == pytest.approx(found.unavailability, rel=1e-6)

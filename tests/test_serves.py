@@ -190,3 +190,11 @@ def test_uncertainty_follows_services_under_one_crew():
         near, far = ((it * ratio + 2 * ratio**2) / (1 + 2 * ratio + 2 * ratio**2) for it in (1, 2))
         ends = found.analyses["uncertainty"].bounds[f"mean_unavailability.{point}"]
         assert ends.low <= (3 * near + far) / 4 <= ends.high < 1.1 * ends.low
+
+
+def test_page_one_holds_todays_design_to_a_requirement_on_the_capacity_stage():
+    text = PUMPS + (
+        "      offers: {stage: compare, alternatives: {third: {blocks: {pumps: {spares: 1}}}}}\n"
+        "      capacity: {design: offers, require: {production_availability: {min: 99.9%}}}"
+    )
+    assert "Today's design misses the target." in page_text(text)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from relplan.engine.measure_keys import MEASURES, YEARLY, failure_key
+from relplan.engine.measure_keys import MEASURES, SERVED, YEARLY, failure_key, measure_of
 from relplan.engine.probability import at_most
 from relplan.figures import formats
 from relplan.figures.bounded import chance_text, digits_of, marked
@@ -141,7 +141,10 @@ def _today(verdict: Verdict, results: Results, recommended: Mapping[str, Summary
         results._outcomes.get(verdict.analysis),
         _redesign(verdict.analysis, results, recommended),
     )
-    if not issubclass(results.scenario._analyses[verdict.analysis].stage.result, SystemMeasures):
+    analysis = results.scenario._analyses[verdict.analysis]
+    # With no options of its own, a stage has the demand or the services under serves.
+    is_of_serves = measure_of(verdict.key) in SERVED and not analysis.options.model_fields_set
+    if not (is_of_serves or issubclass(analysis.stage.result, SystemMeasures)):
         return None
     if outcome and outcome.next_design and outcome.next_design.structure is not outcome.design.structure:
         return None

@@ -1,11 +1,18 @@
 """The chosen design's figures beside today's."""
 
+from relplan import Outcome
 from relplan.engine.allocation.problem import COST, TOTAL_COST
 from relplan.engine.measure_keys import MEASURES, SERVED
 from relplan.stages.optimize.figures.words import Words, figure_of, risk_of
 from relplan.stages.optimize.hand_method import difference
 from relplan.stages.optimize.result import Optimum
 from relplan.toolkit.figures import Table, formats, label, marked, say, table
+
+
+def has_changes(outcome: Outcome, result: Optimum) -> bool:
+    today, chosen = outcome.design, outcome.next_design or outcome.design
+    blocks = (result.design or {}).values()
+    return any(it.changed for it in blocks) or (today.teams, today.stores) != (chosen.teams, chosen.stores)
 
 
 def comparison_table(result: Optimum, words: Words, design_file: str) -> Table:
@@ -24,7 +31,13 @@ def comparison_table(result: Optimum, words: Words, design_file: str) -> Table:
 
 def compared(result: Optimum, words: Words) -> list[list[str]]:
     """The figures at stake, the most telling first: each one's name, today's, the chosen, and the change."""
-    keys = [result.measure, COST, result.goal, TOTAL_COST if result.total_cost else None]
+    is_bought = result.cost or (result.today and result.today.cost)
+    keys = [
+        result.measure,
+        COST if is_bought else None,
+        result.goal,
+        TOTAL_COST if result.total_cost else None,
+    ]
     keys += [it for it in SERVED if result.today and getattr(result.today, it) is not None]
     today, rows = result.today, []
     for key in filter(None, dict.fromkeys([*keys, *(use.key for use in result.limits)])):

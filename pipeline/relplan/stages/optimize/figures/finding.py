@@ -91,7 +91,7 @@ def _key_figures(result: Optimum, words: Words) -> list[KeyFigure]:
         KeyFigure(
             name,
             chosen,
-            "" if today == formats.NOT_AVAILABLE else say("optimize.key_figure.today", value=today),
+            "" if today in (formats.NOT_AVAILABLE, chosen) else say("optimize.key_figure.today", value=today),
         )
         for name, today, chosen in rows[:4]
     ]
@@ -170,7 +170,11 @@ def _answer(result: Optimum, words: Words) -> str:
         asked = confidence.confidence_text(result)
         kind = "cheapest" if goal == COST else "best"
         said = [say(f"optimize.confidence.answer.{kind}.{proof}", asked=asked, cost=words.of(result, COST))]
-    if best == "least":
+    if best == "least" and not (result.cost or result.confidence):
+        said = [
+            say(f"optimize.answer.nothing_bought.{proof}", goal=name_of(goal), amount=words.of(result, goal))
+        ]
+    elif best == "least":
         said.append(say("optimize.chosen.goal", goal=name_of(goal), amount=words.of(result, goal)))
     if measure == AVAILABILITY:
         downtime = _level(result, measure, words)

@@ -10,7 +10,7 @@ from relplan.stages.optimize.confidence import figures as confidence
 from relplan.stages.optimize.confidence.figures import ConfidenceContent
 from relplan.stages.optimize.figures.by_hand import ByHand, by_hand, hand_formula
 from relplan.stages.optimize.figures.changes import changes_table
-from relplan.stages.optimize.figures.comparison import comparison_table
+from relplan.stages.optimize.figures.comparison import comparison_table, has_changes
 from relplan.stages.optimize.figures.frontier import frontier_chart, frontier_table
 from relplan.stages.optimize.figures.next_nine import next_nine_text
 from relplan.stages.optimize.figures.words import (
@@ -83,7 +83,9 @@ def section(outcome: Outcome) -> Section:
         proof,
         caution,
         changes=changes_table(outcome.design, design, words, "chosen"),
-        comparison=comparison_table(result, words, f"{outcome.id}-design.yaml"),
+        comparison=comparison_table(result, words, f"{outcome.id}-design.yaml")
+        if has_changes(outcome, result)
+        else None,
         bounds=measures_table(shown, words.currency, say("optimize.bounds.caption"), outcome.resource_units)
         if any(is_loose(result, key) for key in (result.goal, *(use.key for use in result.limits)))
         else None,
