@@ -19,7 +19,6 @@ from relplan.scenario.design import Design
 from relplan.scenario.loading import System
 from relplan.scenario.serving.settings import DemandSettings, ServiceSettings
 from relplan.scenario.serving.stated import StatedDemand, StatedServices
-from relplan.scenario.structure import Group
 
 if TYPE_CHECKING:
     from relplan.engine.life_data.lives import Lives
@@ -135,13 +134,18 @@ class Context:
         """Those that the options name, or else those under `serves`, with a design that has their blocks."""
         from relplan.scenario.serving.services import find_services, own_systems
 
-        design, structures = self.design, list[Structure]()
+        design = self.design
+        structures: Sequence[Structure] = ()
         if not settings.names_services:
             if not isinstance(design.serves, StatedServices):
                 raise self.refuse("Give from and to, as in {from: Core, to: all}, or services.")
             return design, design.serves
         if further := own_systems(settings, self._locator):
-            design, structures = self._with_further(further)
+            from relplan.scenario.changes.applying import changed
+
+            design, structures = changed(
+                design, {}, self._locator, self._reading, "With these structures", further
+            )
         return design, find_services(settings, design.structure, structures, self._locator)
 
     def read_lives(
@@ -174,20 +178,6 @@ class Context:
         from relplan.scenario.changes.applying import changed
 
         return changed(self.design, change, self._locator.below(*keys), self._reading, opening).design
-
-    def with_structures(
-        self, parts: Mapping[tuple[str | int, ...], "str | Group"]
-    ) -> tuple[Design, list[Structure]]:
-        """These structures, each under its keys, over a design that has all their blocks too."""
-        return self._with_further([(part, self._locator.below(*keys)) for keys, part in parts.items()])
-
-    def _with_further(
-        self, further: Sequence[tuple["str | Group", Locator]]
-    ) -> tuple[Design, list[Structure]]:
-        from relplan.scenario.changes.applying import changed
-
-        found = changed(self.design, {}, self._locator, self._reading, "With these structures", further)
-        return found.design, list(found.further)
 
     def input(self, name: str, *keys: str | int) -> "Input":
         """An input of the design, by its parameter or its path."""
