@@ -159,7 +159,8 @@ def _fault_trees(results: Results, folder: Path) -> tuple[dict[str, str], list[P
 
 
 def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
-    with kept_for_good() if job.is_alone else nullcontext():
+    uncollected = kept_for_good if job.is_alone else nullcontext
+    with uncollected():
         scenario = api.load(job.file, allow_read=job.allow_read, inputs=job.inputs)
     chosen_tag(scenario, job.language, job.house_style)
     results = api.run(scenario, revision=job.revision, progress=progress)
@@ -170,11 +171,12 @@ def _run(job: Job, progress: Callable[[str, float], None] | None) -> Done:
     }
     try:
         warnings += in_folder(job.templates, catalogue_warnings(rendering.language, job.house_style))
-        contents = {
-            FILE_NAMES[it]: for_ci[it](job.path).encode() if it in for_ci else rendering.content(it)
-            for it in job.formats
-            if it != "opsa"
-        }
+        with uncollected():
+            contents = {
+                FILE_NAMES[it]: for_ci[it](job.path).encode() if it in for_ci else rendering.content(it)
+                for it in job.formats
+                if it != "opsa"
+            }
     except InputError as error:
         raise InputError(in_folder(job.templates, error.problems)) from None
     trees, cautions = _fault_trees(results, job.folder) if "opsa" in job.formats else ({}, [])

@@ -26,7 +26,7 @@ def tune_process() -> None:
 
 @contextmanager
 def kept_for_good() -> Iterator[list[object]]:
-    """For work that leaves no garbage. The collector never visits what exists at its end.
+    """For work that leaves little garbage. The collector never visits what exists at its end.
 
     What is put in the list is not even freed at exit.
     """
