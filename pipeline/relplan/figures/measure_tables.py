@@ -9,7 +9,7 @@ from relplan.engine.basis import CUT_SHORT, METHODS_WITH_BOUNDS, is_cut_short
 from relplan.engine.measure_keys import LONG_RUN, SERVED, failure_key, measure_of
 from relplan.figures import formats
 from relplan.figures.alike import grouped
-from relplan.figures.bounded import digits_of, is_loose, marked, span, span_of_kind
+from relplan.figures.bounded import HasBounds, digits_of, is_loose, marked, roughly, span, span_of_kind
 from relplan.figures.elements import Cell, KeyFigure, Table, table
 from relplan.figures.logistics import busy_team_cautions
 from relplan.figures.remarks import translated
@@ -127,6 +127,16 @@ def served_text(measures: SystemMeasures) -> str:
         return ""
     first, second = (measure_text(measures, key, None) for key in keys)
     return say(f"measures.served.{keys[0]}", first=first, second=second)
+
+
+def loss_text(result: HasBounds, design: Design, currency: str | None) -> str:
+    """For a result with the figures of what the design serves: what its loss costs."""
+    price, key = design.economics and design.economics.downtime_cost, LONG_RUN[design.priced_measure].yearly
+    if not (price and design.serves and (hours := getattr(result, key, None))):
+        return ""
+    return say(
+        "measures.served.loss", amount=roughly(formats.estimated_money(price * hours, currency), result, key)
+    )
 
 
 def key_figures(measures: SystemMeasures, currency: str | None) -> list[KeyFigure]:

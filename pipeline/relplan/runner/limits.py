@@ -5,7 +5,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from relplan.engine.measure_keys import FAILURES, YEARLY, failure_key
+from relplan.engine.measure_keys import AVAILABILITY, FAILURES, YEARLY, failure_key, measure_of
 from relplan.engine.probability import Probability
 from relplan.measures.caller import Caller
 from relplan.measures.serving.served import not_served
@@ -15,6 +15,8 @@ from relplan.readers.located import format_key
 from relplan.runner.bounds import YearlyTime
 from relplan.scenario.base import Fault, Options
 from relplan.scenario.fields import Amount, Chance, Money
+from relplan.scenario.networks.network import joins_all
+from relplan.scenario.serving.stated import StatedServices
 
 T = TypeVar("T")
 
@@ -102,11 +104,27 @@ def require_served(key: str, context: Caller, *keys: str | int) -> None:
         raise context.refuse(f"{key} cannot be computed. {reason}", *keys)
 
 
+def caution_any_node(key: str, context: Caller, *keys: str | int) -> None:
+    """For a goal or a limit on the whole system, where the user may have meant one on its services."""
+    design = context.design
+    if (
+        measure_of(key) == AVAILABILITY
+        and isinstance(design.serves, StatedServices)
+        and joins_all(design.structure)
+    ):
+        context.warn(
+            f"{key} counts the system as down whenever any one node is cut off. For the services, use "
+            "max_downtime_per_year or min_availability.",
+            *keys,
+        )
+
+
 def failure_limits(limits: Limits, context: Caller, option: str) -> dict[str, float]:
     """The most that each figure may be, by its result key. A probability is taken on its failure side."""
     design, found = context.design, {}
     for written, key, bound in limits.stated():
         require_served(written, context, option, written)
+        caution_any_node(written, context, option, written)
         if isinstance(bound, Target):
             if key == "reliability":
                 caution_without_repair(context, option, key)

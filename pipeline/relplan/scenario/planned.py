@@ -51,7 +51,7 @@ class Overhaul(Options):
     age: PositiveTime
     """The hours at work after which it is due."""
     duration: Time = 0.0
-    """For how long the unit is out. It needs no crew and no part."""
+    """For how long the unit is out; no time unless given. It needs no crew and no part."""
     cost: Money = Decimal(0)
     """For one unit once."""
 

@@ -26,6 +26,7 @@ from relplan.figures.measure_tables import (
     cost_table,
     headline_cautions,
     key_figures,
+    loss_text,
     measure_remarks,
     measure_text,
     measures_table,
@@ -37,7 +38,7 @@ from relplan.figures.measure_tables import (
 from relplan.figures.ranking import ranking_chart, remaining_risk, unprotected
 from relplan.figures.remarks import translated
 from relplan.figures.resources import resource_text, unit_of
-from relplan.figures.scope import scope_cautions
+from relplan.figures.scope import overhaul_cautions, scope_cautions
 from relplan.figures.sentences import listed, say
 from relplan.figures.state_models import like_models, state_model_diagram, states_table
 from relplan.figures.system_methods import (
@@ -96,12 +97,14 @@ __all__ = [
     "listed",
     "load_tables",
     "logistics_tables",
+    "loss_text",
     "main_wait",
     "maps",
     "marked",
     "measure_remarks",
     "measure_text",
     "measures_table",
+    "overhaul_cautions",
     "palette",
     "ranking_chart",
     "remaining_risk",

@@ -4,7 +4,7 @@ from relplan.readers.hints import closest, did_you_mean, listed, quoted
 from relplan.readers.located import format_key
 from relplan.readers.quantities import HOURS_PER_YEAR
 from relplan.runner.bounds import Range
-from relplan.runner.limits import Budget, Limits, Target, failure_limits, require_served
+from relplan.runner.limits import Budget, Limits, Target, caution_any_node, failure_limits, require_served
 from relplan.scenario.base import Fault
 from relplan.scenario.block import Block, BlockOptions, BlockSettings, SpareRange
 from relplan.scenario.cautions import not_stated
@@ -78,6 +78,7 @@ __all__ = [
     "Terminals",
     "Value",
     "ValueKind",
+    "caution_any_node",
     "closest",
     "cut_off_terminals",
     "did_you_mean",

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from relplan.engine.measure_keys import OF_DEMAND, OF_SERVICES, failure_key
 from tests.serving_cases import every_design, random_scenario
 from tests.stages.optimize import dependent_cases
-from tests.support import refusal, run_text
+from tests.support import page_text, refusal, run_text, warnings_of
 
 pytestmark = pytest.mark.usefixtures("without_first_outages")
 
@@ -148,3 +148,36 @@ def test_a_group_with_a_reserve_counts_in_the_bound():
     """).analyses["optimize"]
     assert found.status == "infeasible"
     assert found.closest[0].value == pytest.approx(0.01 * exp(-2), rel=1e-3)
+
+
+CREWS = """
+    economics: {horizon: 1 year, downtime_cost: 10 /h}
+    teams: {field: {crews: 1, cost: 5000 /year, options: {crews: [1, 2]}}}
+    blocks:
+      a:
+        component: {mtbf: 90 h, mttr: 10 h, cost: 1, upkeep: 10 /month}
+        team: field
+        options: {spares: {max: 1}}
+    analyses: {optimize: {minimize: total_cost, subject_to: {availability: {min: 95%}}}}
+"""
+
+
+def test_variations_show_what_another_crew_and_one_spare_less_would_do():
+    crew, spare = run_text(CREWS).analyses["optimize"].variations
+    assert (crew.changed, crew.meets_limits, spare.changed, spare.meets_limits) == (
+        ["field"],
+        True,
+        ["a"],
+        False,
+    )
+    assert (crew.unavailability, spare.unavailability) == pytest.approx((0.01, 0.1))
+    assert crew.total_cost == pytest.approx(2 + 240 + 10_000 + 876)
+    page = page_text(CREWS)
+    assert "The teams keep their crews." in page and "come to 120 cost units a year more" in page
+    assert "The choice with one thing changed" in page
+
+
+def test_a_limit_on_every_node_at_once_points_to_the_services():
+    scenario = random_scenario(random.Random(1), "services")
+    options = {"minimize": "cost", "subject_to": {"downtime_per_year": {"max": "8000 h"}}}
+    assert "use max_downtime_per_year" in warnings_of(scenario | {"analyses": {"optimize": options}})

@@ -8,6 +8,7 @@ from typing import TypeVar
 from relplan.engine.spec import Unit
 from relplan.errors import RelplanError
 from relplan.figures.elements import Section, Summary
+from relplan.figures.scope import overhaul_cautions
 from relplan.figures.sentences import has_sentence, in_force, say, worded
 from relplan.report.parts.ranges import stated_ranges
 from relplan.runner.analyses import Analysis
@@ -40,7 +41,8 @@ def findings(results: Results) -> list[Finding]:
     with worded(replace(in_force(), plugin_templates=plugin_templates(results))):
         for name, analysis in results.scenario._analyses.items():
             if outcome := results._outcomes.get(name):
-                summary = _summary(analysis.stage, outcome)
+                summary, design = _summary(analysis.stage, outcome), outcome.next_design or outcome.design
+                summary = replace(summary, cautions=[*summary.cautions, *overhaul_cautions(design)])
                 if summary.sentences and not summary.names_design:
                     first = f"{_lead_in(outcome, results, found)} {summary.sentences[0]}".strip()
                     summary = replace(summary, sentences=[first, *summary.sentences[1:]])

@@ -57,6 +57,11 @@ def networks_in(structure: Structure) -> list[NamedNetwork]:
     return [part for part in parts_first(structure) if isinstance(part, NamedNetwork)]
 
 
+def joins_all(structure: Structure) -> bool:
+    """Whether it is down when any one of several nodes is cut off."""
+    return any(len(it.terminals) == len(it.node_names) > 2 for it in networks_in(structure))
+
+
 def with_terminals(structure: Structure, terminals: str | tuple[str, ...]) -> tuple[Structure, NamedNetwork]:
     """The structure with other terminals on its one network, and that network. Raises ValueError."""
     networks = networks_in(structure)

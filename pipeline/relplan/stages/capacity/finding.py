@@ -16,6 +16,7 @@ from relplan.toolkit.figures import (
     formats,
     is_loose,
     label,
+    loss_text,
     marked,
     roughly,
     say,
@@ -25,7 +26,8 @@ from relplan.toolkit.figures import (
 
 def finding(outcome: Outcome) -> Summary:
     result = cast(Capacity, outcome.result)
-    sentences = [*_shortfall(result), *_cause(result, BlockNames(outcome.design))]
+    loss = "" if outcome.options.model_fields_set else loss_text(result, outcome.design, outcome.currency)
+    sentences = [*_shortfall(result), *filter(None, [loss]), *_cause(result, BlockNames(outcome.design))]
     return Summary([" ".join(sentences)], _key_figures(result), cautions=list(_cautions(result)))
 
 

@@ -84,6 +84,7 @@ class OptionExpander:
         self.design, self.defaults, self.amounts, self.context = design, defaults, amounts, context
         self.worth = present_hours(design.economics) if design.economics else 0.0
         self._unstated: dict[str, dict[str, None]] = {}
+        self._dropped: dict[tuple[str, str], list[str]] = {}
         self._left_out: dict[str, list[str]] = {}
 
     def check_size(self) -> None:
@@ -112,6 +113,7 @@ class OptionExpander:
             in_team := next((it for it in names if self.context.design.blocks[it].team), None)
         ):
             options = self._without_crews(in_team, options)
+        self._note_dropped_keys(names[0], todays[0], options)
         blocks = [self._without_earlier_choices(*it, options) for it in zip(names, todays, strict=True)]
         combinations = [self._combinations(*it, options) for it in zip(names, blocks, strict=True)]
         if len(names) > 1:
@@ -145,7 +147,20 @@ class OptionExpander:
             self._left_out.setdefault(conflict, []).extend(names)
         return [list(own) for own in zip(*found.values(), strict=True)]
 
+    def _note_dropped_keys(self, name: str, today: Block, options: BlockOptions) -> None:
+        for key, variant in product(("proof_test", "maintenance", "overhaul"), options.variants or ()):
+            before, after = getattr(today, key), getattr(variant, key)
+            left_out = type(after).model_fields.keys() - after.model_fields_set if before and after else ()
+            if dropped := sorted(it for it in left_out if it in ("cost", "duration") and getattr(before, it)):
+                self._dropped.setdefault((name, key), dropped)
+
     def warn(self) -> None:
+        for (name, key), dropped in self._dropped.items():
+            message = (
+                f"A variant replaces the whole {key}, and so has no {listed(dropped, last='or')}. "
+                "Repeat the figure in each variant, or write 0."
+            )
+            self.context.warn_of_block(name, message, "options")
         for conflict, names in self._left_out.items():
             message = f"Some candidates for {listed(map(quoted, names), most=4)} are left out. {conflict}"
             self.context.warn_of_block(names[0], message)

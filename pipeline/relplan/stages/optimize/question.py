@@ -6,9 +6,9 @@ from relplan import Context, Design
 from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, Problem
 from relplan.engine.measure_keys import (
     AVAILABILITY,
+    LONG_RUN,
     MEASURES,
     RELIABILITY,
-    SERVED,
     WITH_REPAIR,
     YEARLY,
     measure_of,
@@ -20,6 +20,7 @@ from relplan.toolkit.inputs import (
     Component,
     Limits,
     Target,
+    caution_any_node,
     closest,
     did_you_mean,
     format_key,
@@ -57,10 +58,12 @@ def read_question(options: OptimizeOptions, context: Context) -> Question:
     goal = options.maximize or _amount_to_minimize(str(options.minimize), design, context)
     places: dict[str, tuple[str, ...]] = {goal: ("maximize" if options.maximize else "minimize",)}
     require_served(goal, context, *places[goal])
+    caution_any_node(goal, context, *places[goal])
     stated, limits = {}, dict[str, float]()
     for written, name, bound in options.subject_to.stated():
         key = name if written in Limits.model_fields else _budgeted(written, design, context)
         require_served(written, context, "subject_to", written)
+        caution_any_node(written, context, "subject_to", written)
         stated[key] = bound
         limit = bound.min.complement if isinstance(bound, Target) else float(bound.max)
         if key in YEARLY:
@@ -78,7 +81,7 @@ def read_question(options: OptimizeOptions, context: Context) -> Question:
         caution_without_repair(context, *places[RELIABILITY])
     targets, priced = [key for key in limits if key in MEASURES], design.priced_measure
     if price:
-        targets = [*(key for key in targets if key in SERVED), priced]
+        targets = [*(key for key in targets if key in LONG_RUN), priced]
     tie = COST if goal in MEASURES else next(iter(targets), None)
     return Question(
         Problem(goal, limits, tie, price, priced), stated, places, design, options.confidence is not None

@@ -121,6 +121,16 @@ class Nearest(Record):
     design: ForReport[Design]
 
 
+class Variation(Figures):
+    """The chosen design with one block, team or shelf changed."""
+
+    changed: list[str]
+    """The blocks, which are several if they are tied; or the team; or the store and the part."""
+    meets_limits: bool | None
+    """Null where its bounds lie on both sides of a limit."""
+    design: ForReport[Design]
+
+
 class ConfidenceStep(Figures):
     """The best design at one confidence."""
 
@@ -156,6 +166,8 @@ class Optimum(SystemMeasures):
     todays_costs: ForReport[CostBreakdown | None] = None
     limits: list[LimitUse] = Field(default_factory=list)
     """Each target and budget."""
+    variations: list[Variation] | None = if_known()
+    """Where designs are evaluated as a whole: other counts of crews, and the closest other changes."""
     frontier: list[FrontierPoint] = Field(default_factory=list)
     """By rising amount. The limits on that amount and on the measure are lifted; the others hold."""
     frontier_amount: str | None = None

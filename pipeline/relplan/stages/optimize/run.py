@@ -21,6 +21,7 @@ from relplan.toolkit.measures import with_bases
 
 if TYPE_CHECKING:
     from relplan.stages.optimize.confidence.searching import ConfidenceSearch
+    from relplan.stages.optimize.dependent.space import DependentSpace
 
 _SIDE_SEARCH = 25
 """A search for anything but the answer itself gets this many times less work."""
@@ -87,10 +88,13 @@ def _with_confidence(
     return found, results | search.results(found, today.get("today"), work.limit // _SIDE_SEARCH)
 
 
-def _add_trade_offs(results: dict[str, Any], space: Searchable, found: Found, side_work: int) -> None:
+def _add_trade_offs(
+    results: dict[str, Any], space: "Space | DependentSpace", found: Found, side_work: int
+) -> None:
     assert found.point
     results["limits"] = trade_offs.limit_uses(space, found.point, side_work)
     if not isinstance(space, Space):
+        results["variations"] = space.variations(found, Work(3 * side_work)) or None
         is_served = any(key in SERVED for key in space.question.problem.keys)
         results["missing"]["marginal"] = _NO_SERVED_HAND_METHOD if is_served else _NO_DEPENDENT_HAND_METHOD
     elif marginal := hand_method(space, found.point):

@@ -22,6 +22,7 @@ from relplan.toolkit.figures import (
     independence_assumption,
     listed,
     load_tables,
+    loss_text,
     repair_assumptions,
     say,
     service_map,
@@ -50,7 +51,8 @@ def finding(outcome: Outcome) -> Summary:
     result = outcome.result
     assert isinstance(result, ServiceLevels)
     limits = downtime_limits(outcome, result)
-    levels = " ".join(filter(None, [worst_text(result), mean_text(result), limit_text(result, limits)]))
+    loss = "" if outcome.options.model_fields_set else loss_text(result, outcome.design, outcome.currency)
+    levels = " ".join(filter(None, [worst_text(result), mean_text(result), loss, limit_text(result, limits)]))
     notes = (result.notes.get(key) for key in ("max_downtime_per_year", "mean_downtime_per_year"))
     return Summary(
         list(filter(None, [levels, cost_text(result, outcome.design)])),

@@ -18,6 +18,7 @@ from relplan.toolkit.figures import (
     formats,
     listed,
     marked,
+    overhaul_cautions,
     say,
     span,
     table,
@@ -118,6 +119,10 @@ def _disagreement(result: Simulated, design: Design) -> str:
     )
     if result.long_run or key == "reliability_with_repair":
         return " ".join([said, say("simulate.disagreement_by_chance")])
+    if overhaul_cautions(design):
+        return " ".join(
+            [said, say("simulate.disagreement_by_overhauls", horizon=formats.duration(result.horizon))]
+        )
     ages = any(unit.life and not unit.life.is_exponential for spec in design.specs for unit, _ in spec.units)
     why = say(
         "simulate.disagreement_by_ageing" if ages else "simulate.disagreement_by_short_horizon",

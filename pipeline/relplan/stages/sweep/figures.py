@@ -61,7 +61,14 @@ def finding(outcome: Outcome) -> Summary:
         if measure in (*LONG_RUN, "reliability")
         else []
     )
-    return Summary([" ".join(sentences)], figures, cautions=[*cautions, *scope_cautions(outcome.design)])
+    # A later search may change the very blocks that this is about.
+    is_open = outcome.design_from is None and any(it.options for it in outcome.design.blocks.values())
+    return Summary(
+        [" ".join([*[say("findings.for_described")] * is_open, *sentences])],
+        figures,
+        cautions=[*cautions, *scope_cautions(outcome.design)],
+        names_design=is_open,
+    )
 
 
 def _limit_sentences(result: Sweep, words: Words) -> Iterator[str]:

@@ -38,18 +38,23 @@ def sweep(options: SweepOptions, context: Context) -> Sweep:
         rows.append(SweepRow(**measures, value=value, holds=holds))
         context.progress(len(rows) / len(designs.values))
     first = _figures(rows[0])
-    if len(set(designs.values)) > 1 and all(_figures(row) == first for row in rows):
-        chosen = " An earlier analysis may have set the value in its place." * (
-            context.design != context.written_design
+    is_idle = len(set(designs.values)) > 1 and all(_figures(row) == first for row in rows)
+    is_overruled = is_idle and context.design != context.written_design
+    if is_idle:
+        chosen = is_overruled * (
+            " An earlier analysis may have set the value in its place. If so, vary its path, such as "
+            "blocks.NAME.overhaul.age."
         )
         context.warn(f"No measure depends on {quoted(options.vary)} in this range.{chosen}", "vary")
     break_even, more = _break_even(designs, rows, context)
+    no_best = dict.fromkeys(("best_value", "best_total_cost"), Missing("No measure depends on the input."))
+    best = no_best if is_overruled and options.minimize else _best(designs, options, context)
     return Sweep(
-        **with_bases({"break_even": break_even, **_best(designs, options, context)}),
+        **with_bases({"break_even": break_even, **best}),
         **more,
         input=options.vary,
         kind=designs.input.kind,
-        today=designs.input.today,
+        today=None if is_overruled else designs.input.today,
         rows=rows,
         limit=limit,
     )

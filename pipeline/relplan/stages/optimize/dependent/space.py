@@ -16,6 +16,7 @@ from relplan.engine.allocation.dependent.guesses import Guesses
 from relplan.engine.allocation.dependent.measuring import solve_long_run, steps_taken, steps_to_serve
 from relplan.engine.allocation.dependent.search import DependentSearch
 from relplan.engine.allocation.dependent.variables import Values
+from relplan.engine.allocation.dependent.variations import variations
 from relplan.engine.allocation.frontier import Frontier, FrontierPoint
 from relplan.engine.allocation.problem import COST, TOTAL_COST, Problem, Work
 from relplan.engine.allocation.search import Found, Point
@@ -27,8 +28,9 @@ from relplan.stages.optimize.dependent.serving import serving
 from relplan.stages.optimize.families import Alternative
 from relplan.stages.optimize.options import SystemMeasure
 from relplan.stages.optimize.points import measured
+from relplan.stages.optimize.result import Variation
 from relplan.stages.optimize.searching import AT_WORK_LIMIT, IN_DOUBT
-from relplan.stages.optimize.space import Offer
+from relplan.stages.optimize.space import Offer, figures_of
 from relplan.toolkit.inputs import StatedServices, planned_work_faults, quoted
 from relplan.toolkit.measures import naming_blocks, system_model
 
@@ -86,6 +88,22 @@ class DependentSpace:
         self, problem: Problem, chosen: FrontierPoint, reach: float | None, work_limit: int
     ) -> Frontier:
         return dependent_frontier(self._guesses, self.evaluations, problem, chosen, reach, work_limit)
+
+    def variations(self, found: Found, work: Work) -> list[Variation]:
+        problem, today = self.question.problem, self._context.design
+        listed = []
+        for number, values in variations(self._guesses, self.evaluations, problem, _values(found), work):
+            point, variable = self.evaluations.known[values].point, self.variables.each[number]
+            names = [list(today.blocks)[it] for it in variable.blocks or ()]
+            listed.append(
+                Variation(
+                    **figures_of(point),
+                    changed=names or list(variable.shelf or [str(variable.team)]),
+                    meets_limits=point.keeps_to(problem) or (None if point.best.keeps_to(problem) else False),
+                    design=self._design(values, today),
+                )
+            )
+        return listed
 
     def design(self, found: Found, today: Design) -> Design:
         return self._design(_values(found), today)

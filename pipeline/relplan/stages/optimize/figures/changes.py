@@ -58,7 +58,7 @@ def changes_sentence(today: Design, chosen: Design, choices: Mapping[str, BlockC
     return f"{said} {say('optimize.changes.in_subsystems', changes=changes)}" if changes else said
 
 
-def _after(before: Block, block: Block) -> str:
+def changed_settings(before: Block, block: Block) -> str:
     text = settings_of(block)
     if isinstance(block.component, Component) and block.component != before.component:
         text += f", {component_text(block)}"
@@ -93,8 +93,8 @@ def changes_table(
         """Without a cost for links that share a row whatever their lengths."""
         if block_names.has_instances and old.length == new.length is not None:
             old, new = (it.model_copy(update={"length": None}) for it in (old, new))
-            return settings_of(old), _after(old, new), None
-        return settings_of(old), _after(old, new), costs[name]
+            return settings_of(old), changed_settings(old, new), None
+        return settings_of(old), changed_settings(old, new), costs[name]
 
     def added(names: list[str]) -> Decimal:
         return sum((costs[name] for name in names), Decimal(0))
@@ -157,7 +157,8 @@ def _gains_and_losses(before: Block, after: Block, variant_keys: Collection[str]
     elif after.states and after.transitions != before.transitions:
         gains.append(say("state_models.other_transitions"))
     elif after.component != before.component:
-        gains.append(component_text(after))
+        named = isinstance(after.component, str)
+        gains.append(say("optimize.gain.component", name=after.component) if named else component_text(after))
     if (
         after.units is None
         and after.spares > 0

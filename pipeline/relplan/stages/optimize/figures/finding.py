@@ -7,7 +7,7 @@ from relplan.stages.optimize.confidence import figures as confidence
 from relplan.stages.optimize.figures.by_hand import saving
 from relplan.stages.optimize.figures.changes import changes_sentence
 from relplan.stages.optimize.figures.comparison import compared
-from relplan.stages.optimize.figures.logistics import logistics_sentences
+from relplan.stages.optimize.figures.logistics import crew_changes, logistics_sentences
 from relplan.stages.optimize.figures.next_nine import next_nine_text
 from relplan.stages.optimize.figures.words import Words, figure_of, name_of, risk_of, words_of
 from relplan.stages.optimize.hand_method import difference
@@ -28,7 +28,7 @@ from relplan.toolkit.figures import (
     span,
 )
 from relplan.toolkit.inputs import HOURS_PER_YEAR
-from relplan.toolkit.measures import Figures
+from relplan.toolkit.measures import Figures, present_hours
 
 _IN_THE_WAY = 0.3
 
@@ -77,7 +77,7 @@ def _sentences(outcome: Outcome, result: Optimum, words: Words) -> list[str]:
 
 def _key_figures(result: Optimum, words: Words) -> list[KeyFigure]:
     def at_best(near: Nearest) -> KeyFigure:
-        name, best = words.limited(near.key, near.value)
+        name, best = words.limited(near.key, near.value)[0], words.nearest(near)
         asked = say("optimize.key_figure.asked", limit=words.limit(near.key, near.limit))
         return KeyFigure(say("optimize.key_figure.at_best", figure=name), best, asked)
 
@@ -208,7 +208,21 @@ def _changes(outcome: Outcome, result: Optimum, words: Words) -> str:
         changes.insert(0, changes_sentence(outcome.design, outcome.next_design, result.design))
     if not (said := " ".join(changes)):
         return say("optimize.changes.none")
-    return f"{said} {_effect(result, result.today, words)}".strip() if result.today else said
+    open_teams = any(it.options for it in outcome.design.teams.values())
+    if open_teams and not crew_changes(outcome.design, outcome.next_design):
+        said += f" {say('optimize.logistics.crews_stay')}"
+    effects = (_effect(result, result.today, words), _running(outcome, result, words)) if result.today else ()
+    return " ".join(filter(None, [said, *effects]))
+
+
+def _running(outcome: Outcome, result: Optimum, words: Words) -> str:
+    """What is rented or paid in wages shows in no purchase price."""
+    before, after, economics = result.todays_costs, result.total_cost_breakdown, outcome.design.economics
+    if not (before and after and economics):
+        return ""
+    added = difference(*(it.upkeep + it.crews + it.planned_work for it in (after, before)))
+    amount = words.value(TOTAL_COST, abs(added) * HOURS_PER_YEAR / present_hours(economics))
+    return say(f"optimize.running.{'more' if added > 0 else 'less'}", amount=amount) if added else ""
 
 
 def _effect(result: Optimum, today: Figures, words: Words) -> str:
@@ -242,7 +256,7 @@ def _nearest(near: Nearest, words: Words, within_others: bool) -> str:
     said = say(
         f"optimize.nearest.{kind}.{scope}.{proof}",
         figure=name_of(words.in_terms_of(near.key)),
-        value=words.limited(near.key, near.value)[1],
+        value=words.nearest(near),
         cost=words.of(near.figures, COST),
         limit=words.limit(near.key, near.limit),
     )

@@ -166,7 +166,9 @@ def frontier_table(result: Optimum, words: Words) -> Table | None:
         rows,
         text_columns=(),
         chosen=[min(len(cheaper), _NEIGHBOURS)],
-        note=say("optimize.neighbours.life_cycle_note") if result.goal == TOTAL_COST else "",
+        note=say(f"optimize.neighbours.life_cycle_{'note' if result.status == 'optimal' else 'unproved'}")
+        if result.goal == TOTAL_COST
+        else "",
     )
 
 

@@ -13,6 +13,7 @@ from relplan.stages.optimize.figures.changes import changes_table
 from relplan.stages.optimize.figures.comparison import comparison_table, has_changes
 from relplan.stages.optimize.figures.frontier import frontier_chart, frontier_table
 from relplan.stages.optimize.figures.next_nine import next_nine_text
+from relplan.stages.optimize.figures.variations import variations_table
 from relplan.stages.optimize.figures.words import (
     Words,
     risk_of,
@@ -59,6 +60,7 @@ class _Content:
     bounds: Table | None = None
     confidence: ConfidenceContent | None = None
     logistics: Sequence[Table] = ()
+    variations: Table | None = None
 
 
 def section(outcome: Outcome) -> Section:
@@ -100,6 +102,7 @@ def section(outcome: Outcome) -> Section:
         neighbours=frontier_table(result, words),
         next_nine=outcome.unless_said(next_nine_text(result, words)),
         logistics=logistics_tables(shown),
+        variations=variations_table(design, result, words),
         by_hand=by_hand(outcome, result, words),
     )
     formulas = [
@@ -202,7 +205,7 @@ def _binding(binds: bool | None) -> Cell:
 def _closest_table(result: Optimum, words: Words) -> Table | None:
     rows: list[list[str | Cell]] = []
     for near in result.closest:
-        name, best = words.limited(near.key, near.value)
+        name, best = words.limited(near.key, near.value)[0], words.nearest(near)
         rows.append(
             [
                 name,

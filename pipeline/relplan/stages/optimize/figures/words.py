@@ -7,17 +7,20 @@ from relplan.engine.allocation.problem import SPARE_COST, TOTAL_COST
 from relplan.engine.measure_keys import LONG_RUN, MEASURES, SERVED, YEARLY, failure_key, measure_of
 from relplan.stages.optimize.options import OptimizeOptions
 from relplan.stages.optimize.question import RESOURCE
-from relplan.stages.optimize.result import Optimum
+from relplan.stages.optimize.result import Nearest, Optimum
 from relplan.toolkit.figures import (
     Units,
     block_text,
     digits_of,
     failure_text,
     formats,
+    is_loose,
     label,
+    marked,
     resource_text,
     risk_name,
     say,
+    span,
     unit_of,
 )
 from relplan.toolkit.inputs import HOURS_PER_YEAR, Block, Component
@@ -115,6 +118,14 @@ class Words:
         """The name and value of a limited figure, in the terms of its limit."""
         stated = self.in_terms_of(key)
         return label(stated), self.risk(key, value) if stated != key else self.value(key, value)
+
+    def nearest(self, near: Nearest) -> str:
+        """With its bounds, since the limit was held against their worse end."""
+        if not is_loose(near.figures, near.key):
+            return self.limited(near.key, near.value)[1]
+        found = marked(self.limited(near.key, figure_of(near.figures, near.key))[1], near.figures, near.key)
+        ends = span(near.figures.bounds[failure_key(near.key)], lambda end: self.limited(near.key, end)[1])
+        return say("optimize.with_bounds", figure=found, span=ends)
 
     def heading(self, key: str) -> str:
         if unit := unit_of(key, self.units):
