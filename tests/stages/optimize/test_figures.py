@@ -38,7 +38,7 @@ def test_the_gradient_method_has_its_three_tables_and_its_drawing():
 def test_the_slope_method_shows_dropped_candidates_and_its_curve():
     html = html_of(text_of("workstation-purchase"))
     assert "dropped: another beats it" in html and "slope method&#39;s curve" in html
-    assert "A, B, C and D each get PC8" in html and "The frontier" in html
+    assert "A, B, C and D each get the part “PC8”" in html and "The frontier" in html
 
 
 def test_life_cycle_cost_is_broken_down_before_and_after():
