@@ -150,6 +150,10 @@ class BlockSettings(Options):
         return self.needed + self.spares if self.units is None else sum(self.units.values())
 
     @property
+    def has_logistics(self) -> bool:
+        return self.team is not None or self.store is not None
+
+    @property
     def standby_mode(self) -> str:
         return (
             "warm"

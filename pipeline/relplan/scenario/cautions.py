@@ -116,11 +116,7 @@ def block_cautions(
             "overhaul",
             "An overhaul gains nothing at a constant failure rate. Give the component a life that wears out.",
         )
-    if (
-        block.common_cause
-        and block.size > block.needed
-        and (block.team is not None or block.store is not None)
-    ):
+    if block.common_cause and block.size > block.needed and block.has_logistics:
         yield (
             "common_cause",
             "A common-cause event is put right in the component's repair time. "

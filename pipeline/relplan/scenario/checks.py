@@ -11,10 +11,11 @@ from relplan.readers.located import Locator
 from relplan.readers.reading import Reading
 from relplan.scenario.cautions import block_cautions, component_cautions, share_caution
 from relplan.scenario.design import Design
-from relplan.scenario.logistics_checks import check_logistics, planned_work_faults, unknown_logistics
+from relplan.scenario.logistics_checks import check_logistics, made_of_nothing, planned_work_faults, unknown_logistics
 from relplan.scenario.state_models.checks import in_table
 
 _SHARED_SETTINGS = ("team", "store", "proof_test", "maintenance")
+_MOST_IDLE = 20
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def check_design(design: Design, places: Places, reading: Reading, spares_may_va
         for found, faults in (
             (reading.problems, block.conflicts(design.components)),
             (reading.problems, unknown_logistics(block, design)),
+            (reading.problems, made_of_nothing(name, block, design, reading)),
             (
                 reading.warnings,
                 block_cautions(block, design.components, spares_may_vary, reading.updated_components),
@@ -71,9 +73,14 @@ def check_design(design: Design, places: Places, reading: Reading, spares_may_va
     reading.problems += islice(_dependence_under_negation(design, places), 1)
     if unused := list(design.unused_blocks):
         message = f"The system never uses {listed(map(quoted, unused))}, which the costs therefore leave out."
-        if any(it.team is not None or it.store is not None for it in design.unused_blocks.values()):
+        sharing = {name: it for name, it in design.unused_blocks.items() if it.has_logistics}
+        idle = {} if reading.problems else {name: design.why_no_load(it) for name, it in sharing.items()}
+        if not all(idle.values()):
             message += " Their failures still load the teams and stores that they name."
         reading.warnings.append(replace(places.of_block(unused[0], ""), message=message))
+        for name, lacking in islice(((name, it) for name, it in idle.items() if it), _MOST_IDLE):
+            cause = f"This block is left out of the waits for crews and parts. {lacking.reason}"
+            reading.warnings.append(places.of_block(name, cause))
 
 
 def _dependence_under_negation(design: Design, places: Places) -> Iterator[Problem]:

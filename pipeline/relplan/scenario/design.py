@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property, reduce
 from typing import Any, TypeVar
 
+from relplan.engine.basis import Missing
 from relplan.engine.measure_keys import AVAILABILITY
 from relplan.engine.spec import BlockSpec, Shelf
 from relplan.engine.spec import Team as TeamSpec
@@ -100,8 +101,14 @@ class Design:
     @cached_property
     def specs_beside(self) -> tuple[BlockSpec, ...]:
         """Of the blocks that the system does not use, but that load its teams and stores."""
-        sharing = (it for it in self.unused_blocks.values() if it.team is not None or it.store is not None)
+        sharing = (it for it in self.unused_blocks.values() if it.has_logistics and not self.why_no_load(it))
         return tuple(replace(self.spec(it), maintenance=None) for it in sharing)
+
+    def why_no_load(self, block: BlockSettings) -> Missing | None:
+        """What the block lacks to fail and be repaired in the long run."""
+        from relplan.engine.block.stationary.availability import lacking_for_steady_state
+
+        return lacking_for_steady_state(self.spec(block))
 
     @cached_property
     def groups(self) -> dict[str, Reserved]:

@@ -30,6 +30,19 @@ def unknown_logistics(block: BlockSettings, design: Design) -> Iterator[Fault]:
                 yield key if settings is block else "options", f"There is no {key} {quoted(name)}.{hint}"
 
 
+def made_of_nothing(name: str, block: Block, design: Design, reading: Reading) -> Iterator[Fault]:
+    """Where the system does not use it, it is most likely a link or a node under a wrong name."""
+    if not block.has_logistics or block.component or block.units is not None or block.states:
+        return
+    if name not in design.blocks:
+        turned = (f"{name[at + 1 :]}-{name[:at]}" for at, sign in enumerate(name) if sign == "-")
+        link = next((it for it in turned if it in design.blocks), None)
+        hint = did_you_mean(link, [link]) if link else reading.suggestion(name, design.blocks)
+        yield "", f"The system has no block {quoted(name)}, and this one has no component or units.{hint}"
+    elif not block.possible_components(design.components):
+        yield "", "A block with a team or a store needs a component or units."
+
+
 def check_logistics(design: Design, top: Locator, reading: Reading) -> None:
     if not (design.teams or design.stores):
         return

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from relplan.engine.basis import Effort, LimitError, Missing, Progress
 from relplan.engine.block.rules import first_listed
-from relplan.engine.block.stationary.availability import lacking_for_steady_state
 from relplan.engine.capacity.blocks import has_steps, setting_without_meaning, stepped_delivery
 from relplan.engine.capacity.joining import MAX_WORK, Joiner
 from relplan.engine.capacity.levels import (
@@ -78,8 +77,7 @@ class Elements:
         from relplan.engine.capacity.joint import joint_capacity
 
         others = {at: (it, self._amounts[at]) for at, it in enumerate(self._elements) if at not in known}
-        beside = (it for it in design.specs_beside if not lacking_for_steady_state(it))
-        blocks = (*design.specs, *beside)
+        blocks = (*design.specs, *design.specs_beside)
         return joint_capacity(
             blocks, dict(enumerate(self._capacities)), others, solve, model.efforts.of("availability")
         )

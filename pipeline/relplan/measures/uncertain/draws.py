@@ -14,7 +14,7 @@ from relplan.engine.uncertainty.drawn_block import DrawnBlock, DrawnLife, DrawnM
 from relplan.engine.uncertainty.laws import from_log_odds
 from relplan.engine.uncertainty.sample import OneAtATime, Scores
 from relplan.engine.uncertainty.system import with_reserves
-from relplan.measures.uncertain.inputs import UncertainInputs, has_logistics
+from relplan.measures.uncertain.inputs import UncertainInputs
 from relplan.scenario.block import Block, BlockSettings
 from relplan.scenario.component import Component, FailureMode, Law
 from relplan.scenario.design import Design
@@ -144,7 +144,7 @@ class Draws:
     def design_at(self, draw: int, blocks: Mapping[str, Block], structure: Structure) -> Design:
         """Of these blocks alone, and those outside the system that load the same teams and stores."""
         design, doubted = self.inputs.design, self.inputs.doubted
-        beside = self.inputs.beside if any(map(has_logistics, blocks.values())) else {}
+        beside = self.inputs.beside if any(it.has_logistics for it in blocks.values()) else {}
         every = {id(it): it for it in (*blocks.values(), *beside.values())}
         names = {name for it in every.values() for name, _, _ in it.parts(design.components) if name}
 

@@ -15,7 +15,6 @@ from relplan.engine.uncertainty import closed_forms
 from relplan.engine.uncertainty.drawn import Drawn, Solved
 from relplan.engine.uncertainty.surrogate import in_every_draw
 from relplan.measures.uncertain.draws import Draws
-from relplan.measures.uncertain.inputs import has_logistics
 from relplan.scenario.block import Block
 from relplan.scenario.logistics import supply_line
 from relplan.scenario.uncertain_values import Path, uncertain_values
@@ -94,7 +93,7 @@ class DrawnElements:
 
     def values_of(self, blocks: Collection[Block], groups: Iterable[Reserved], measure: str) -> list[Any]:
         """The uncertain ones that the measure can rest on, with those of teams and stores."""
-        if not any(map(has_logistics, blocks)):
+        if not any(it.has_logistics for it in blocks):
             return [it for _, it in self._values(blocks, groups, measure)]
         design, every = self.design, [*blocks, *self.whole.inputs.beside.values()]
         delays = [

@@ -24,10 +24,6 @@ _DOUBTED: dict[str, ValueKind] = {
 Stated = TypeVar("Stated", Component, FailureMode, Transition)
 
 
-def has_logistics(block: BlockSettings) -> bool:
-    return block.team is not None or block.store is not None
-
-
 class NamedInput(NamedTuple):
     name: str
     input: UncertainInput
@@ -55,7 +51,7 @@ class UncertainInputs:
     ) -> None:
         self.design, self._factor, self._offered = design, factor, offered
         self.beside: dict[str, Block] = {
-            name: it for name, it in design.unused_blocks.items() if has_logistics(it)
+            name: it for name, it in design.unused_blocks.items() if it.has_logistics
         }
         """The blocks that the system does not use, but that load its teams and stores."""
         self._doubted: dict[int, tuple[Component, Component]] = {}
