@@ -4,6 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from relplan.measures.result_model import FigureBounds
+from relplan.report.verdicts import verdict_text
+from relplan.runner.requirements import Verdict
+
 PLAN = """relplan: 1
 currency: EUR
 include: [../parts.csv]
@@ -223,3 +227,25 @@ def test_every_row_of_an_uncertainty_is_named(relplan):
     assert "Failure probability with the inputs as stated 0.1%" in str(
         lines(relplan("diff", "old.yaml", "new.yaml"))
     )
+
+
+def test_a_simulated_change_within_its_intervals_is_marked(relplan):
+    for name, mttr in (("old", 10), ("new", 10.2), ("far", 100)):
+        Path(f"{name}.yaml").write_text(
+            f"relplan: 1\nblocks: {{a: {{component: {{mtbf: 2000 h, mttr: {mttr} h}}}}}}\n"
+            "analyses: {sim: {stage: simulate, runs: 200}}"
+        )
+    for name, is_within in (("new", True), ("far", False)):
+        rows = lines(relplan("diff", "old.yaml", f"{name}.yaml"))
+        for measure in ("Downtime", "Availability"):
+            row = next(it for it in rows if it.startswith(f"sim: {measure}"))
+            assert row.count("≈") == 2 and ("within the bounds" in row) == is_within
+
+
+def test_estimated_bounds_are_not_called_proved_once_they_are_stored():
+    ends = FigureBounds(low=1, high=2)
+    verdict = Verdict(
+        analysis="a", key="mttf", passed=True, kind="time", min=1, value=1, bounds=ends, is_cut_short=True
+    )
+    stored = Verdict.model_validate_json(verdict.model_dump_json())
+    assert verdict_text(stored, None).found.endswith("(estimated bounds)")

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pydantic import Field
+
 from relplan.engine.basis import Method, is_cut_short
 from relplan.engine.probability import Probability, at_most
 from relplan.engine.system.efforts import ONLY_IF_REQUIRED
@@ -100,7 +102,8 @@ class Verdict(Record):
     """Of the bounds, if they are those of an estimate from data."""
     method: Method | None = None
     """How the figure was got."""
-    is_cut_short: ForReport[bool] = False
+    is_cut_short: bool = Field(default=False, exclude_if=lambda it: not it)
+    """True if the bounds rest on an estimate, and so are not proved."""
     implied: bool = False
     """True if it comes from the analysis's own options and not from require."""
     statement: str = ""

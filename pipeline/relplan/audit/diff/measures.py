@@ -77,14 +77,25 @@ class _Side:
 
     def bounds(self, key: str) -> tuple[float, float] | None:
         """Of the complement, if the figure has one."""
-        owner, _, last = key.rpartition(".")
-        inner = _matching(self.result, [*owner.split(".", 1), "bounds"]) if owner else {}
-        known, key = (*inner.values(), last) if inner else (self.result.get("bounds"), key)
-        found = known.get(failure_key(key), known.get(key)) if isinstance(known, dict) else None
+        found = self._interval(key) or self._stated_bounds(key)
         try:
             return (float(found["low"]), float(found["high"])) if found else None
         except (KeyError, TypeError, ValueError):
             return None
+
+    def _interval(self, key: str) -> Any:
+        """An estimate stands beside the ends of its confidence interval."""
+        owner, _, last = key.rpartition(".")
+        if last != "estimate":
+            return None
+        found = self.result.get(owner if self.risk(key) is None else f"un{owner}")
+        return found if isinstance(found, dict) and found.get("low") != found.get("high") else None
+
+    def _stated_bounds(self, key: str) -> Any:
+        owner, _, last = key.rpartition(".")
+        inner = _matching(self.result, [*owner.split(".", 1), "bounds"]) if owner else {}
+        known, key = (*inner.values(), last) if inner else (self.result.get("bounds"), key)
+        return known.get(failure_key(key), known.get(key)) if isinstance(known, dict) else None
 
     def _kind(self, key: str) -> Kind:
         stage = str(self.result.get("stage"))
