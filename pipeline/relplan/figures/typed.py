@@ -2,9 +2,11 @@
 
 import re
 
+from relplan.figures import formats
 from relplan.figures.language import in_use
 from relplan.figures.sentences import has_sentence, say
-from relplan.readers.quantities import usual_spelling
+from relplan.readers.numbers import split_number
+from relplan.readers.quantities import HOURS_PER_YEAR, read_rate, usual_spelling
 
 _NUMBER_FIRST = re.compile(r"[-+€$£₴]? ?\d")
 _TOKEN = re.compile(
@@ -24,6 +26,18 @@ def typed(text: str) -> str:
     words = [found["word"] for found in _TOKEN.finditer(text) if found["word"]]
     is_quantity = all(it.isupper() or it == "per" or usual_spelling(it) for it in words)
     return _TOKEN.sub(_token, text) if is_quantity and not _NOT_A_QUANTITY.search(text) else text
+
+
+def rate_as_typed(per_hour: float, example: str) -> str:
+    """In the unit of the example, such as FIT. For a year, if that is its unit or it is no rate."""
+    try:
+        unit = split_number(example)[1]
+        size = read_rate(f"1 {unit}")
+    except ValueError:
+        return formats.rate(per_hour)
+    if size == 1 / HOURS_PER_YEAR:
+        return formats.rate(per_hour)
+    return formats.with_unit(formats.estimate(per_hour / size), typed(f"1 {unit}").removeprefix("1 "))
 
 
 def date(text: str) -> str:

@@ -48,7 +48,7 @@ from relplan.figures.system_methods import (
     system_formulas,
 )
 from relplan.figures.text_metrics import shortened, text_width
-from relplan.figures.typed import date, typed
+from relplan.figures.typed import date, rate_as_typed, typed
 from relplan.figures.vocabulary import (
     block_text,
     failure_text,
@@ -107,6 +107,7 @@ __all__ = [
     "overhaul_cautions",
     "palette",
     "ranking_chart",
+    "rate_as_typed",
     "remaining_risk",
     "repair_assumptions",
     "repair_is_the_question",

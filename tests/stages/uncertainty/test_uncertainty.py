@@ -223,3 +223,16 @@ def test_the_report_gives_short_names_and_one_unit_for_a_range():
         analyses: {uncertainty: {factor: 2, samples: 256}}
     """)
     assert "deploys.mtbf 730 h to 2920 h" in page and "deploys.mttr 15 min to 60 min" in page
+
+
+@pytest.mark.parametrize(
+    ("rate", "shown"),
+    [
+        ("4000 FIT", "2000 FIT to 8000 FIT"),
+        ("{value: 4000 FIT, factor: 4}", "1000 FIT to 16 000 FIT"),
+        ("0.4 /year", "0.2 to 0.8 a year"),
+    ],
+)
+def test_a_rate_is_shown_in_the_unit_in_which_it_was_typed(rate, shown):
+    blocks = f"blocks: {{a: {{component: {{failure_rate: {rate}, mttr: 4 h}}}}}}"
+    assert shown in page_text(blocks + "\nanalyses: {u: {stage: uncertainty, factor: 2, samples: 64}}")

@@ -30,6 +30,8 @@ class NamedInput(NamedTuple):
     is_stated: bool
     """False for a range that `factor` gave."""
     written: Mapping[str, Any] | None
+    typed: str = ""
+    """Its value as the scenario has it, if that is a quantity."""
 
     def points(self) -> list[float]:
         """Its 5% point, its median and its 95% point."""
@@ -63,11 +65,17 @@ class UncertainInputs:
             for _, value in uncertain_values(part):
                 for it in value.uncertainty.inputs:
                     if self._rows.setdefault(id(it.origin), len(found)) == len(found):
-                        found.append((it, value.uncertainty.written))
+                        found.append((it, value))
         names = self._names() if found else {}
         self.named = [
-            NamedInput(it.name or names[id(it.origin)], it, id(it.origin) not in self._added, written)
-            for it, written in found
+            NamedInput(
+                it.name or names[id(it.origin)],
+                it,
+                id(it.origin) not in self._added,
+                value.uncertainty.written,
+                (value.uncertainty.written or {}).get("value") or getattr(value, "text", ""),
+            )
+            for it, value in found
         ]
 
     def __len__(self) -> int:

@@ -44,6 +44,7 @@ class InputEffect(Record):
     """Its 95% point."""
     stated: bool
     """False if its range comes from factor."""
+    typed: ForReport[str] = ""
     at_low: Fraction
     """The failure probability with this input alone at its low."""
     at_high: Fraction

@@ -159,6 +159,7 @@ def _effects(
                 median=median,
                 high=high,
                 stated=named.is_stated,
+                typed=named.typed,
                 share=share.value,
                 bounds=bounds_by_key(bounds),
                 **figures,

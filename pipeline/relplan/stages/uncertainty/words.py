@@ -4,7 +4,7 @@ import re
 
 from relplan.engine.measure_keys import FAILURES, LONG_RUN, SERVED, YEARLY
 from relplan.stages.uncertainty.result import InputEffect, Uncertainty
-from relplan.toolkit.figures import Units, formats, label, resource_text, risk_name, say
+from relplan.toolkit.figures import Units, formats, label, rate_as_typed, resource_text, risk_name, say
 from relplan.toolkit.inputs import HOURS_PER_YEAR
 
 
@@ -65,6 +65,8 @@ def input_text(effect: InputEffect, value: float, currency: str | None) -> str:
             return formats.number(value)
         case "time":
             return formats.in_unit_of(effect.low, effect.high, value)
+        case "rate":
+            return rate_as_typed(value, effect.typed)
         case "money":
             return formats.estimated_money(value, currency)
         case "money flow":
