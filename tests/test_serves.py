@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
+from relplan.runner.running import check_scenario
 from tests.serving_cases import figures_of, random_scenario
-from tests.support import page_text, refusal, run_text, warnings_of
+from tests.support import load_text, page_text, refusal, run_text, warnings_of
 
 PUMPS = """
     parameters: {load: 60, repair: 10 h}
@@ -198,3 +199,45 @@ def test_page_one_holds_todays_design_to_a_requirement_on_the_capacity_stage():
         "      capacity: {design: offers, require: {production_availability: {min: 99.9%}}}"
     )
     assert "Today's design misses the target." in page_text(text)
+
+
+def test_evaluate_leads_with_the_services_and_says_what_down_means():
+    meaning = "whenever any one node is cut off. The system as described is down 174 h a year"
+    plain = page_text(SPUR + "      now: {stage: evaluate}")
+    asked = page_text(SPUR + "      now: {stage: evaluate, require: {availability: {min: 90%}}}")
+    assert plain.count(meaning) == asked.count(meaning) == 1
+    assert plain.index("A service is down") < plain.index("Method") < plain.index(meaning)
+    assert asked.index(meaning) < asked.index("Method")
+
+
+def test_today_counts_the_services_that_miss_the_aim_of_a_search():
+    plan = """
+      plan:
+        stage: optimize
+        minimize: cost
+        options: {spares: {max: 1}}
+        subject_to: {max_downtime_per_year: {max: 100 h}}
+    """
+    said = page_text(SPUR + "      now: {stage: services}" + plan)
+    assert "100 h a year is missed by 1 of the 2 services. That limit is the aim of “plan”" in said
+    assert "is the aim of" not in page_text(SPUR + "      now: {stage: services, from: far, to: all}" + plan)
+
+
+@pytest.mark.parametrize(
+    ("demand", "options", "warns"),
+    [
+        ("100", "", False),
+        ("[50, 101]", "", True),
+        ("150", ", options: {spares: {max: 3}}", True),
+        ("150", ", options: {variants: [{}, {needed: 3}]}", False),
+        ("151", ", options: {variants: [{}, {needed: 3}]}", True),
+    ],
+)
+def test_a_demand_out_of_reach_draws_one_warning_from_check(demand, options, warns):
+    plant = f"blocks: {{a: {{component: {{mtbf: 990 h, mttr: 9 h, capacity: 50}}, needed: 2{options}}}}}\n"
+    for rest in (
+        f"analyses: {{now: {{stage: capacity, demand: {demand}}}}}",
+        f"serves: {{demand: {demand}}}\nanalyses: {{now: {{stage: capacity}}}}",
+    ):
+        warnings, _ = check_scenario(load_text(plant + rest))
+        assert sum("with nothing failed the system delivers 100." in it.message for it in warnings) == warns

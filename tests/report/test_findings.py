@@ -1,5 +1,5 @@
 from relplan.report.parts.findings import findings, lead
-from tests.support import html_of, run_text
+from tests.support import html_of, page_text, run_text
 
 SITE = """
 components: {fan: {mtbf: 1000 h, mttr: 10 h, cost: 100}}
@@ -28,3 +28,25 @@ def test_a_side_study_gets_no_bill_and_a_spared_block_is_no_single_point_of_fail
     html = html_of(SITE)
     assert "chosen by “plan”" in html and "chosen by “side”" not in html
     assert "1 single point of failure, with no spare and no way round: b." in html
+
+
+def test_a_lone_block_behind_a_groups_reserve_is_a_single_point_of_failure():
+    said = page_text("""
+        components: {c: {mtbf: 1000 h, mttr: 5 h}}
+        blocks: {a: {component: c, spares: 1}, b: {component: c}, x: {component: c}, y: {component: c}}
+        system:
+          name: battery
+          time_reserve: 10 min
+          series: [a, {name: inner, series: [b], time_reserve: 1 min}, {parallel: [x, y]}]
+    """)
+    assert "which bridges only its short outages: b." in said and "once both are spent: a." in said
+    assert "No block is a single point" not in said
+
+
+def test_a_group_with_a_way_round_holds_no_single_point_of_failure():
+    said = page_text("""
+        components: {c: {mtbf: 1000 h, mttr: 5 h}}
+        blocks: {a: {component: c}, b: {component: c}}
+        system: {parallel: [a, {series: [b], time_reserve: 10 min}]}
+    """)
+    assert "There is no single point of failure" in said

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import refusal, run_text
+from tests.support import refusal, run_text
 
 NETWORK = """
     components: {hop: {mtbf: 9000 h, mttr: 6 h}}
@@ -34,7 +34,9 @@ def test_a_block_of_the_system_with_only_a_team_is_refused():
     assert "needs a component or units" in refusal("teams: {t: {crews: 1}}\nblocks: {a: {team: t}}")
 
 
-@pytest.mark.parametrize(("other", "lacks"), [("{mtbf: 50 h}", "repair time"), ("{mttr: 5 h}", "failure rate")])
+@pytest.mark.parametrize(
+    ("other", "lacks"), [("{mtbf: 50 h}", "repair time"), ("{mttr: 5 h}", "failure rate")]
+)
 def test_an_unused_block_without_data_loads_no_team_and_says_so(other, lacks):
     results = run_text(BESIDE % other)
     assert results.analyses["sites"].max_unavailability == pytest.approx(5 / 105)

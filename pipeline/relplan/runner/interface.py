@@ -14,6 +14,7 @@ from relplan.readers.located import Locator
 from relplan.readers.reading import Reading
 from relplan.runner.bounds import Bounds
 from relplan.runner.built_in import DEFAULT_STAGE
+from relplan.runner.limits import Limits
 from relplan.scenario.base import Options
 from relplan.scenario.design import Design
 from relplan.scenario.loading import System
@@ -242,6 +243,8 @@ class Outcome:
     """The name that each of its files has among the outputs, by the suffix given to `Context.write`."""
     _said: tuple[str, ...] = ()
     _covered: tuple[tuple[str, Design], ...] = ()
+    aims: Mapping[str, Limits] = field(default_factory=dict)
+    """The `subject_to` of each analysis of the system as described, by id, if `design` serves the same."""
 
     def is_said(self, text: str | None) -> bool:
         """For a section: whether a finding, a caution or a warning has this text already."""

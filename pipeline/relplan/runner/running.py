@@ -19,13 +19,14 @@ from relplan.readers.hints import quoted
 from relplan.readers.located import find_key
 from relplan.runner.analyses import Analysis, Scenario, design_source
 from relplan.runner.interface import Context, Effects, Outcome, Text
-from relplan.runner.limits import require_served
+from relplan.runner.limits import Limits, require_served
 from relplan.runner.outcomes import Results
 from relplan.runner.provenance import provenance_of
 from relplan.runner.registry import is_built_in, plugin_error
 from relplan.runner.requirements import MORE_MARGIN, Verdict, concluded, unjudged, verdict_on
 from relplan.scenario.cautions import said_once
 from relplan.scenario.design import Design
+from relplan.scenario.serving.stated import StatedDemand
 
 ProgressOf = Callable[[str, float], None]
 """Receives an analysis's id, and the share of its work that is done."""
@@ -87,6 +88,16 @@ class _Run:
         self.skipped: dict[str, str] = {}
         self.verdicts: list[Verdict] = []
         self.files: dict[str, Text] = {}
+        self._warn_of_demand()
+
+    def _warn_of_demand(self) -> None:
+        design = self.scenario.design
+        if isinstance(design.serves, StatedDemand):
+            from relplan.measures.serving.out_of_reach import demand_caution
+
+            if caution := demand_caution(design, design.serves):
+                place = self.scenario._system.places.top
+                self.reading.warnings.append(place.problem(caution, "serves", "demand"))
 
     def warnings(self) -> tuple[Problem, ...]:
         return said_once(self.reading.warnings)
@@ -131,7 +142,16 @@ class _Run:
             named_designs=context._effects.named_designs,
             limits={str(it.key): it.bounds for it in analysis.requirements},
             file_names=file_names,
+            aims=self._aims() if design.serves is self.scenario.design.serves else {},
         )
+
+    def _aims(self) -> dict[str, Limits]:
+        return {
+            name: limits
+            for name, it in self.scenario._analyses.items()
+            if it.design_from is None
+            and isinstance(limits := getattr(it.options, "subject_to", None), Limits)
+        }
 
     def _decided(self, analysis: Analysis, design: Design) -> tuple[Result, Context]:
         """Runs it again with more work for as long as that may settle a verdict."""

@@ -11,7 +11,12 @@ from relplan.readers.located import Locator
 from relplan.readers.reading import Reading
 from relplan.scenario.cautions import block_cautions, component_cautions, share_caution
 from relplan.scenario.design import Design
-from relplan.scenario.logistics_checks import check_logistics, made_of_nothing, planned_work_faults, unknown_logistics
+from relplan.scenario.logistics_checks import (
+    check_logistics,
+    made_of_nothing,
+    planned_work_faults,
+    unknown_logistics,
+)
 from relplan.scenario.state_models.checks import in_table
 
 _SHARED_SETTINGS = ("team", "store", "proof_test", "maintenance")

@@ -57,6 +57,7 @@ from relplan.measures.system import (
 if TYPE_CHECKING:
     from relplan.measures.serving.demand import demand_measures
     from relplan.measures.serving.elements import Elements, capacities_of
+    from relplan.measures.serving.out_of_reach import demand_caution
     from relplan.measures.serving.services import measure_services, service_measures, service_structures
     from relplan.measures.uncertain.sample import Sample
 else:
@@ -64,6 +65,7 @@ else:
         "Elements": "serving.elements",
         "Sample": "uncertain.sample",
         "capacities_of": "serving.elements",
+        "demand_caution": "serving.out_of_reach",
         "demand_measures": "serving.demand",
         **dict.fromkeys(("measure_services", "service_measures", "service_structures"), "serving.services"),
     }
@@ -106,6 +108,7 @@ __all__ = [
     "chance_figures",
     "crew_flow",
     "csv_text",
+    "demand_caution",
     "demand_measures",
     "described",
     "figure_of",

@@ -9,7 +9,7 @@ import relplan
 from relplan.figures.drawings.map_grades import grade_limits, grade_of
 from relplan.stages.services.figures import finding, section
 from relplan.toolkit.inputs import Range
-from tests.support import example_results, run_text
+from tests.support import example_results, html_of, run_text
 
 NETWORK = """
 system:
@@ -202,3 +202,12 @@ def test_the_example_holds_without_warnings():
     results = example_results("mobile-backhaul")
     assert results.passed and not results.warnings and len(results.analyses["services"].services) == 200
     assert "power, in 130 instances of tail" in finding(results._outcomes["services"]).sentences[1]
+
+
+@pytest.mark.parametrize(("sites", "is_whole"), [(40, True), (41, False)])
+def test_up_to_forty_services_are_all_listed(sites, is_whole):
+    links = [{"between": [f"n{it}", f"n{it + 1}"]} for it in range(sites)]
+    network = {"terminals": "all", "link": {"component": {"mtbf": "9000 h", "mttr": "1 h"}}, "links": links}
+    analyses = {"now": {"stage": "services", "from": "n0", "to": "all"}}
+    page = html_of({"system": {"network": network}, "analyses": analyses})
+    assert all(re.search(f"<t[dh][^>]*>n{it + 1}</t", page) for it in range(sites)) == is_whole

@@ -1,5 +1,6 @@
 """The design's blocks and groups with their capacities, and what cannot be honoured."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -81,6 +82,19 @@ class Elements:
         return joint_capacity(
             blocks, dict(enumerate(self._capacities)), others, solve, model.efforts.of("availability")
         )
+
+    def full_capacity(self, larger: Mapping[int, Fraction | None]) -> float:
+        """While nothing is failed. `larger` has other amounts for some blocks; None is any amount."""
+
+        def amount(element: int | Reserved, own: int) -> int:
+            if not isinstance(element, int):
+                return own if larger.keys().isdisjoint(blocks_in(element)) else UNLIMITED
+            other = larger.get(element, 0)
+            return UNLIMITED if other is None else min(max(own, math.ceil(other / self.step)), UNLIMITED)
+
+        amounts = dict(enumerate(map(amount, self._elements, self._amounts)))
+        found = delivered(self.plan, amounts)[key_of(self.plan.structure)]
+        return math.inf if found == UNLIMITED else float(found * self.step)
 
     def _independent(self, model: SystemModel) -> dict[int, Delivery]:
         """By element: those that need no method for modes, planned work, teams or stores."""

@@ -13,10 +13,11 @@ from relplan.engine.structure import AtLeast, Series, blocks_in
 from relplan.engine.structure.walk import parts_first
 from relplan.stages.capacity.options import CapacityOptions
 from relplan.stages.capacity.result import Capacity, CapacityLevel, ShortfallShare
-from relplan.toolkit.inputs import Instance, listed, quoted
+from relplan.toolkit.inputs import Instance, StatedDemand, listed, quoted
 from relplan.toolkit.measures import (
     Elements,
     bounds_by_key,
+    demand_caution,
     demand_measures,
     naming_blocks,
     served_figures,
@@ -29,12 +30,12 @@ _MERGED = f"There are over {MAX_LISTED_LEVELS:,} levels, so each that is listed 
 
 
 def check(options: CapacityOptions, context: Context) -> None:
-    context.read_demand(options)
+    _demand(options, context)
     _elements(context)
 
 
 def measure_capacity(options: CapacityOptions, context: Context) -> Capacity:
-    stated, elements = context.read_demand(options), _elements(context)
+    stated, elements = _demand(options, context), _elements(context)
     demand, design = Demand(stated.amounts), context.design
     with naming_blocks(design, context):
         found = elements.capacity(demand, system_model(design, context), context.progress)
@@ -70,6 +71,14 @@ def measure_capacity(options: CapacityOptions, context: Context) -> Capacity:
         unit=stated.unit,
         unlimited=elements.unlimited,
     )
+
+
+def _demand(options: CapacityOptions, context: Context) -> StatedDemand:
+    """That under `serves` has had its warning."""
+    stated = context.read_demand(options)
+    if options.demand is not None and (caution := demand_caution(context.design, stated)):
+        context.warn(caution, "demand")
+    return stated
 
 
 def _elements(context: Context) -> Elements:

@@ -178,7 +178,11 @@ def weak_points_text(result: Evaluation, design: Design, words: BlockNames) -> s
     reserved = [name for name in others if design.blocks[name].time_reserve]
     spared = [name for name in others if not design.blocks[name].time_reserve]
     reserved += [name for name in result.single_points_of_failure if name in design.groups]
-    if not bare:
+    behind = unprotected(result.single_points_in_groups, design)
+    backed = sorted(set(result.single_points_in_groups).difference(behind))
+    if behind and not bare:
+        said = []
+    elif not bare:
         said = [
             say(
                 "evaluate.weak_points.none_unprotected"
@@ -190,6 +194,11 @@ def weak_points_text(result: Evaluation, design: Design, words: BlockNames) -> s
         said = [say("evaluate.weak_points.every_block")]
     else:
         said = [say("evaluate.weak_points.some", count=len(bare), blocks=named(bare, _NAMED))]
+    if behind:
+        said.append(say("evaluate.weak_points.behind_reserve", count=len(behind), blocks=named(behind, 40)))
+    if backed:
+        blocks = named(backed, 40)
+        said.append(say("evaluate.weak_points.protected_behind_reserve", count=len(backed), blocks=blocks))
     if spared:
         said.append(say("evaluate.weak_points.with_spares", count=len(spared), blocks=named(spared, 40)))
     if modelled:

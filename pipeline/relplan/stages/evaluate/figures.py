@@ -59,15 +59,20 @@ from relplan.toolkit.figures import (
     with_repair_only,
 )
 from relplan.toolkit.inputs import networks_in
-from relplan.toolkit.measures import rounded
+from relplan.toolkit.measures import Measures, rounded
 
 _IMPORTANCE = r"B_i = \frac{\partial Q}{\partial q_i}, \qquad \mathrm{criticality}_i = \frac{B_i \, q_i}{Q}"
+_OF_WHOLE = {*Measures.model_fields, "peak_unavailability", "maintenance_downtime_per_year"} - {
+    "cost",
+    "resources",
+}
 
 
 @dataclass(frozen=True)
 class _Content:
     measures: Table
     remarks: list[str]
+    as_up_or_down: list[str]
     costs: Table | None
     risk: str
     ranking: Figure | None
@@ -89,26 +94,48 @@ def finding(outcome: Outcome) -> Summary:
     result = outcome.result
     assert isinstance(result, Evaluation)
     design = outcome.next_design or outcome.design
+    served, tells_whole = served_text(result), _finding_tells_whole(outcome, result)
+    leading = result.importance_by if tells_whole else design.priced_measure
+    return Summary(
+        list(filter(None, [served, *(_as_up_or_down(outcome, result) if tells_whole else ())])),
+        key_figures(result, outcome.currency),
+        cautions=headline_cautions(result, outcome.design, leading),
+        names_design=not served,
+        covers=[("ranking", design)],
+    )
+
+
+def _finding_tells_whole(outcome: Outcome, result: Evaluation) -> bool:
+    """Beside what is served, the system as up or down is left to the section, unless it is required."""
+    asked = (key.partition(".")[0] for key in outcome.required_keys)
+    return not served_text(result) or any(key in _OF_WHOLE for key in asked)
+
+
+def _as_up_or_down(outcome: Outcome, result: Evaluation) -> list[str]:
+    design = outcome.next_design or outcome.design
     answer = [
         _answer(result, outcome.design, outcome.design_from),
         _outages(result),
         maintenance_text(result),
-        _scope(result, design),
     ]
+    answer = [_meaning_of_down(design), *answer] if served_text(result) else [*answer, _scope(result, design)]
     sentences = [
-        served_text(result),
         " ".join(filter(None, answer)),
         proof_test_text(result, design) if tests_matter(result) else "",
         " ".join(filter(None, (_most_critical(result, outcome.design), main_wait(result)))),
         _main_cause(result),
     ]
-    return Summary(
-        list(filter(None, sentences)),
-        key_figures(result, outcome.currency),
-        cautions=headline_cautions(result, outcome.design, result.importance_by),
-        names_design=True,
-        covers=[("ranking", design)],
-    )
+    return list(filter(None, sentences))
+
+
+def _meaning_of_down(design: Design) -> str:
+    networks = networks_in(design.structure)
+    if len(networks) != 1 or design.structure is not networks[0]:
+        return say("evaluate.as_a_whole.structure")
+    nodes, ends = networks[0].node_names, networks[0].terminals
+    if len(ends) == len(nodes) > 2:
+        return say("evaluate.as_a_whole.all_nodes")
+    return say("evaluate.as_a_whole.terminals", terminals=listed(nodes[end] for end in ends))
 
 
 def section(outcome: Outcome) -> Section:
@@ -130,6 +157,7 @@ def section(outcome: Outcome) -> Section:
     content = _Content(
         measures=measures_table(result, outcome.currency, units=outcome.resource_units),
         remarks=measure_remarks(result, outcome.is_said),
+        as_up_or_down=[] if _finding_tells_whole(outcome, result) else _as_up_or_down(outcome, result),
         costs=None if outcome.is_covered("costs", design) else cost_table(result, outcome.currency),
         risk=risk,
         ranking=ranking_chart(criticality, weak_points, risk, design=design) if ranked else None,

@@ -83,4 +83,5 @@ class Evaluation(SystemMeasures):
     """True if there are no others."""
     single_points_of_failure: list[str]
     """Every block that is a cut set by itself, with or without spares of its own."""
+    single_points_in_groups: ForReport[tuple[str, ...]] = ()
     sawtooth: ForReport[tuple[Floats, Floats] | None] = None

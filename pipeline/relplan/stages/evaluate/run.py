@@ -1,7 +1,7 @@
 """Measures a design and each of its blocks, and ranks them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from relplan import Context, Design
 from relplan.engine.basis import Bounds, Missing
 from relplan.engine.block import SteadyState
 from relplan.engine.estimates import Figure
+from relplan.engine.spec import GroupSpec
 from relplan.engine.structure import Reserved, blocks_in
 from relplan.engine.structure.folding import inside
 from relplan.engine.structure.walk import fault_trees_in
@@ -143,6 +144,8 @@ def _with_blocks(
         cut_sets.sort(key=lambda it: (-rounded(it.probability or 0.0, 11), it.blocks))
         if not cuts.complete:
             measures["notes"]["cut_sets"] = f"{cuts.note} {_PICKED_ALONE}".strip()
+    alone = model.logic.single_points_of_failure()
+    in_groups = (it for index in alone for it in _single_points_inside(model, model.elements[index]))
     return Evaluation(
         **measures,
         sawtooth=model.joint and model.joint.sawtooth,
@@ -151,8 +154,19 @@ def _with_blocks(
         cut_sets=cut_sets[:listed_sets] if model.is_coherent else None,
         cut_sets_complete=cuts.complete and len(cut_sets) <= listed_sets,
         cut_set_count=None if isinstance(count, Missing) else count,
-        single_points_of_failure=sorted(names[index] for index in model.logic.single_points_of_failure()),
+        single_points_of_failure=sorted(names[index] for index in alone),
+        single_points_in_groups=tuple(sorted(members[it] for it in in_groups)),
     )
+
+
+def _single_points_inside(model: SystemModel, member: int) -> Iterator[int]:
+    """The blocks that take a group with a time reserve down by themselves, through any groups within it."""
+    written, group = model.written[member], model.members[member]
+    if isinstance(written, Reserved) and isinstance(group, GroupSpec):
+        parts = inside(written).elements
+        for part in (parts[it] for it in group.logic.single_points_of_failure()):
+            number = model.member_number(part)
+            yield from [number] if isinstance(part, int) else _single_points_inside(model, number)
 
 
 def _member(

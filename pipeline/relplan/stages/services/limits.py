@@ -1,12 +1,13 @@
 """The downtime that the requirements allow, and the services that have more."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from relplan import Outcome
 from relplan.engine.probability import at_most
 from relplan.stages.services.levels import downtime_ends
 from relplan.stages.services.result import ServiceLevels
-from relplan.toolkit.inputs import HOURS_PER_YEAR
+from relplan.toolkit.inputs import HOURS_PER_YEAR, ServiceSettings
 
 _OF_ALL = ("min_availability", "max_unavailability", "max_downtime_per_year")
 _OF_MEAN = ("mean_availability", "mean_unavailability", "mean_downtime_per_year")
@@ -25,6 +26,8 @@ class DowntimeLimits:
     missed: list[str]
     undecided: list[str]
     """The services whose bounds lie on both sides of their limit."""
+    set_by: str = ""
+    """The analysis that aims at `of_all`, where this one requires nothing of its services."""
 
     def of(self, service: str) -> float | None:
         return self.own.get(service, self.of_all)
@@ -32,15 +35,26 @@ class DowntimeLimits:
 
 def downtime_limits(outcome: Outcome, result: ServiceLevels) -> DowntimeLimits:
     of_all = _strictest(outcome, "", _OF_ALL)
-    own, missed, undecided = dict[str, float](), list[str](), list[str]()
+    stated = ((name, _strictest(outcome, f"services.{name}.", _OF_ONE)) for name in result.services)
+    own = {name: it for name, it in stated if it is not None and (of_all is None or it < of_all)}
+    missed, undecided, set_by = list[str](), list[str](), ""
+    if of_all is None and not own and len(result.services) > 1:
+        of_all, set_by = min(_aims(outcome), default=(None, ""))
     for name, service in result.services.items():
-        limit = _strictest(outcome, f"services.{name}.", _OF_ONE)
-        if limit is not None and (of_all is None or limit < of_all):
-            own[name] = limit
         limit, ends = own.get(name, of_all), downtime_ends(service)
         if limit is not None and not at_most(ends.high, limit):
             (undecided if at_most(ends.low, limit) else missed).append(name)
-    return DowntimeLimits(of_all, _strictest(outcome, "", _OF_MEAN), own, missed, undecided)
+    return DowntimeLimits(of_all, _strictest(outcome, "", _OF_MEAN), own, missed, undecided, set_by)
+
+
+def _aims(outcome: Outcome) -> Iterator[tuple[float, str]]:
+    """The limits that searches set on the worst of these services, each with its analysis."""
+    assert isinstance(outcome.options, ServiceSettings)
+    for name, aim in () if outcome.options.names_services else outcome.aims.items():
+        if aim.min_availability:
+            yield aim.min_availability.min.complement * HOURS_PER_YEAR, name
+        if aim.max_downtime_per_year:
+            yield float(aim.max_downtime_per_year.max), name
 
 
 def _strictest(outcome: Outcome, prefix: str, keys: tuple[str, str, str]) -> float | None:

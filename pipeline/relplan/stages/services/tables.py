@@ -30,6 +30,8 @@ from relplan.toolkit.figures import (
 from relplan.toolkit.inputs import HOURS_PER_YEAR
 from relplan.toolkit.measures import rounded
 
+_LISTED_WHOLE = 40
+"""Up to so many services are all named."""
 _MOST_SERVICES = 12
 _MOST_BLOCKS = 10
 _NEGLIGIBLE = 0.001
@@ -47,11 +49,13 @@ def services_table(result: ServiceLevels, limits: DowntimeLimits, file: str) -> 
         return *_figures(services[name], has_rates), *verdict
 
     alike = grouped((name, figures(name)) for name in services)
+    is_whole = len(services) <= _LISTED_WHOLE
+    alike = alike if is_whole else alike[:_MOST_SERVICES]
     rows: list[list[str | Cell]] = []
-    for names, cells in alike[:_MOST_SERVICES]:
+    for names, cells in alike:
         weight = formats.number(math.fsum(services[it].weight for it in names))
-        rows.append([_named(names), *[weight] * has_weights, *cells])
-    shown = [services[name] for names, _ in alike[:_MOST_SERVICES] for name in names]
+        rows.append([_named(names, _LISTED_WHOLE if is_whole else 4), *[weight] * has_weights, *cells])
+    shown = [services[name] for names, _ in alike for name in names]
     notes = []
     if len(shown) < len(services):
         notes.append(say("services.table.left_out", count=len(services) - len(shown)))
@@ -81,9 +85,11 @@ def _within(name: str, limits: DowntimeLimits) -> Cell:
     return Cell(formats.NOT_AVAILABLE) if limits.of(name) is None else Cell(say("verdicts.met"), "good")
 
 
-def _named(names: Sequence[str]) -> str:
+def _named(names: Sequence[str], most: int) -> str:
     return (
-        say("services.table.alike", count=len(names), names=listed(names, most=4)) if names[1:] else names[0]
+        say("services.table.alike", count=len(names), names=listed(names, most=most))
+        if names[1:]
+        else names[0]
     )
 
 
