@@ -21,7 +21,8 @@ PACKAGES = """
     readers.logs scenario.changes measures.uncertain engine.joint engine.block.state_model
     engine.rare_event.cycles engine.simulation.group engine.capacity engine.stock engine.services
     engine.life_data engine.evidence engine.uncertainty.drawn engine.allocation.confidence
-    engine.allocation.branch_and_bound engine.allocation.ties.reduction
+    engine.allocation.branch_and_bound engine.allocation.ties.reduction engine.system.stacks
+    engine.structure.decision_diagrams.builder engine.block.without_repair.ageing
 """
 MOST_MODULES = 228
 """Past this, import what only some scenarios need in the function that uses it."""

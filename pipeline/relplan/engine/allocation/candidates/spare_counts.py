@@ -8,7 +8,6 @@ import numpy as np
 
 from relplan.engine.allocation.candidates.family import Counts, Family, Needs, Row, chain_steps
 from relplan.engine.allocation.candidates.figures import Candidates, measure
-from relplan.engine.allocation.candidates.floors import least_hazard
 from relplan.engine.allocation.dominance import undominated
 from relplan.engine.allocation.problem import COST, SPARE_COST, TOTAL_COST, capped_hazard
 from relplan.engine.basis import USUAL, LimitError
@@ -56,6 +55,8 @@ class FamilyCandidates(Candidates):
         needs, spec = self.needs, self.family.spec
         if needs.frequency or not (spec.common_cause or spec.crews or spec.switchover or spec.coverage < 1):
             return [0.0] * len(needs.measures)
+        from relplan.engine.allocation.candidates.floors import least_hazard
+
         return [least_hazard(self.family, key, needs.mission_time) for key in needs.measures]
 
     @property

@@ -16,7 +16,6 @@ from relplan.engine.block.curves import chain_curve, curves_in_series, estimates
 from relplan.engine.block.integration import mean_of
 from relplan.engine.block.markov.mixed_states import MixedRules
 from relplan.engine.block.without_repair import depletion
-from relplan.engine.block.without_repair.ageing import ageing_curve
 from relplan.engine.distributions import LAST_HAZARD, Distribution
 from relplan.engine.estimates import Duration, Estimate, Split, Stackable, SurvivalCurve, with_bounds
 from relplan.engine.probability import BOUND_TOLERANCE, Floats, Probability, hazard_of
@@ -201,6 +200,8 @@ def _solved_curve(spec: BlockSpec, shortest: float = math.inf) -> SurvivalCurve 
                 return chain_curve(block.chain_until_down(), EXACT, shortest)
         return None
     if not exponential and spec.spares > 0 and spec.load_factor < 1:
+        from relplan.engine.block.without_repair.ageing import ageing_curve
+
         with suppress(LimitError):
             return ageing_curve(spec)
         return None

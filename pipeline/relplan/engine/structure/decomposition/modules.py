@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from relplan.engine.structure.decision_diagrams.builder import DiagramBuilder
 from relplan.engine.structure.decision_diagrams.diagram import Diagram
 from relplan.engine.structure.gates import ALWAYS, Gate, Gates, Vote
 from relplan.engine.structure.limits import MAX_DIAGRAM_NODES, Budget
 from relplan.engine.structure.tree import AtLeast, FaultTree, Parallel, Series, Structure
 from relplan.engine.structure.walk import fault_trees_in, parts_first
+
+if TYPE_CHECKING:
+    from relplan.engine.structure.decision_diagrams.builder import DiagramBuilder
 
 Kind = Literal["series", "parallel"]
 
@@ -34,11 +36,7 @@ def split_into_modules(structure: Structure, block_count: int) -> list[Module]:
     gates = _flattened(table.by_number, root)
     graph = _Graph(gates, _independent_gates(gates, root))
     graph.group_inseparable_inputs()
-    builder = DiagramBuilder(gates, graph.modules, Budget(MAX_DIAGRAM_NODES))
-    if fault_trees_in(structure):
-        from relplan.engine.structure.decision_diagrams.tree_builder import TreeDiagramBuilder
-
-        builder = TreeDiagramBuilder(gates, graph.modules, Budget(MAX_DIAGRAM_NODES))
+    builder = None
     found: list[tuple[int, Kind | Diagram, Sequence[int]]] = []
     pending = [root]
     while pending:
@@ -47,11 +45,23 @@ def split_into_modules(structure: Structure, block_count: int) -> list[Module]:
         if kind and (groups := graph.independent_groups(number, kind)):
             found.append((number, kind, groups))
         else:
+            builder = builder or _builder_for(structure, graph)
             found.append((number, *builder.build(number)))
         pending.extend(part for part in found[-1][2] if part in gates)
     found.reverse()
     place = {number: block_count + position for position, (number, _, _) in enumerate(found)}
     return [Module(logic, tuple(place.get(part, part) for part in inputs)) for _, logic, inputs in found]
+
+
+def _builder_for(structure: Structure, graph: "_Graph") -> "DiagramBuilder":
+    """Series and parallel need none."""
+    from relplan.engine.structure.decision_diagrams.builder import DiagramBuilder
+
+    if not fault_trees_in(structure):
+        return DiagramBuilder(graph.gates, graph.modules, Budget(MAX_DIAGRAM_NODES))
+    from relplan.engine.structure.decision_diagrams.tree_builder import TreeDiagramBuilder
+
+    return TreeDiagramBuilder(graph.gates, graph.modules, Budget(MAX_DIAGRAM_NODES))
 
 
 def _add_gates(structure: Structure, gates: Gates, block_count: int) -> int:
