@@ -176,7 +176,7 @@ class Guesses:
 
 
 def _of_services(services: ServiceFloors, key: str, hazards: Floats) -> Floats:
-    return services.through(hazards)[key]
+    return services.guessed(hazards)[key]
 
 
 def _shape(spec: BlockSpec) -> Sequence[float]:

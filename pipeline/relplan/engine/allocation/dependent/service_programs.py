@@ -66,7 +66,7 @@ class ServicePrograms:
         services, design, margin = self._services, start, 1.0
         tried: dict[tuple[int, ...], tuple[float, float]] = {}
         while self._is_small and (values := tuple(design.tolist())) not in tried:
-            linear = services.tangent(self._variables.by_block(services.hazards, design[:, None])[:, 0])
+            linear = services.tangent(services.at(design[:, None])[:, 0])
             work.spend(2 * services.steps_a_call)
             tried[values] = self._score(linear.down, design, problem)
             if len(tried) > _MOST_ROUNDS or (len(tried) > 1 and not work.left):
@@ -119,9 +119,9 @@ class ServicePrograms:
 
         starts, shares = self._starts, self._services.shares
         changes = np.zeros((len(shares), starts[-1]))
-        for block, (variable, _) in enumerate(self._variables.blocks):
-            change = self._services.hazards[block] - linear.at[block]
-            changes[:, starts[variable] : starts[variable + 1]] += np.outer(linear.slopes[:, block], change)
+        for row, variable in enumerate(self._services.owners):
+            change = self._services.hazards[row] - linear.at[row]
+            changes[:, starts[variable] : starts[variable + 1]] += np.outer(linear.slopes[:, row], change)
         unit = max(float((linear.down + np.abs(changes).max(axis=1)).max()), 1e-300)
         unit = min(unit, problem.limits.get(WORST_SERVICE) or unit)
         # Each figure is a constant, and a row over the unknowns.
