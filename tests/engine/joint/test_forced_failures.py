@@ -4,7 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relplan.engine.joint import sharing
+from relplan.engine.joint import batched, sharing
+from relplan.engine.joint.kept_samples import KeptSamples
+from relplan.engine.joint.laws.forced import ForcedCycles
 from tests.support import run_text
 
 pytestmark = pytest.mark.usefixtures("without_first_outages")
@@ -88,3 +90,21 @@ def test_a_cluster_that_is_solved_beside_a_sampled_one_is_solved_once(monkeypatc
     assert found.methods["unavailability"] == "simulated" and len(made) == 1
     assert found.blocks["solved"].unavailability == pytest.approx(2e-4 / 1.0202, rel=1e-9)
     assert found.teams["u"].utilization == pytest.approx(1 - 1 / 1.0202, rel=1e-9)
+
+
+def test_a_design_is_sampled_once_and_what_is_kept_changes_no_figure(monkeypatch):
+    scenario = """
+        components: {x: {mtbf: 20000 h, mttr: 8 h}}
+        stores: {s: {lead_time: {distribution: fixed, mean: 300 h}, stock: {x: 1}}}
+        blocks: {a: {component: x, store: s}, b: {component: x, store: s}}
+        system: {parallel: [a, b]}
+        analyses: {first: {stage: evaluate}, again: {stage: evaluate}}
+    """
+    follow, calls, found = ForcedCycles.follow, [], []
+    monkeypatch.setattr(ForcedCycles, "follow", lambda *it: calls.append(room) or follow(*it))
+    monkeypatch.setattr(batched, "_WORK_AN_EVENT", 1000)
+    for room in (0, 10**8):
+        monkeypatch.setattr(batched, "_KEPT", KeptSamples(room))
+        found += [it.model_dump() for it in run_text(scenario).analyses.values()]
+    assert calls.count(0) == 2 * calls.count(10**8) > 0
+    assert found == found[:1] * 4

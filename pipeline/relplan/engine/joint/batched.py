@@ -14,6 +14,7 @@ import numpy as np
 from relplan.engine.basis import SIMULATED, USUAL, Basis, Bounds, Effort, LimitError, combined
 from relplan.engine.estimates import Figure, SteadyState
 from relplan.engine.joint.exact import Element, ExactSums, Means
+from relplan.engine.joint.kept_samples import KeptSamples
 from relplan.engine.joint.laws.chain import MAX_STATES
 from relplan.engine.joint.laws.forced import ForcedCycles, SampledStates
 from relplan.engine.joint.laws.leaf import OutOfReachError
@@ -30,6 +31,7 @@ _BATCHES, _DEVIATIONS = 16, 3.6
 _WORK_AN_EVENT, _PILOT = 40, 1 / 8
 _WIDEST = 0.3
 """Past this margin the scatter is not trusted, and a figure is bounded as if no failure were forced."""
+_KEPT = KeptSamples(100_000_000)
 
 
 def sampled_jointly(
@@ -50,7 +52,8 @@ def sampled_jointly(
 
     def report(events: float, risk: float) -> _BatchReport:
         def sample(seed: int, pools: tuple[BlockSpec, ...], cluster: int) -> SampledStates:
-            return cycles(pools, _BATCHES * cluster + seed, risk).follow(round(events)).sample()
+            start, count = (pools, _BATCHES * cluster + seed, risk), round(events)
+            return _KEPT.get((*start, count), lambda: cycles(*start).follow(count).sample())
 
         try:
             sharings = (solved.with_samples(partial(sample, it)) for it in range(_BATCHES))

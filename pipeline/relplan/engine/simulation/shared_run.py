@@ -39,6 +39,7 @@ class SharedRun:
             for number, spec in blocks.items()
             for it in common_causes(spec) * spec.copies
         ]
+        self._ageing = {unit for pool in self._pools for unit in pool.units if self._ages(unit)}
         self._numbers, self._slots = list(blocks), slots_of(list(blocks.values()))
         self.spells: dict[int, list[tuple[int, float, float]]] = {number: [] for number in blocks}
         """For each block: the run, and when it was down beyond its reserve."""
@@ -104,7 +105,7 @@ class SharedRun:
                 pool.crews.served.clear()
             for place, unit in enumerate(pool.units):
                 self._renew(unit)
-                if long_run and (first := min(unit.ends)) < math.inf and self._ages(unit):
+                if long_run and unit in self._ageing and (first := min(unit.ends)) < math.inf:
                     unit.age = random() * first
                 unit.role, unit.phase = AT_WORK if place < pool.spec.needed else WAITING, -1
                 self._set_pace(unit)

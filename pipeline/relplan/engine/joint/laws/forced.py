@@ -9,7 +9,8 @@ import math
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from heapq import heappop
 from itertools import accumulate
 
@@ -76,13 +77,12 @@ class ForcedCycles(SharedRun):
         self._counts: list[_Counts] = [()] * len(pools)
         self._rates = [0.0] * len(pools)
         self._down: list[Pool] = []
-        self._hours: dict[tuple[_Counts, ...], float] = defaultdict(float)
-        self._phase_hours: list[dict[tuple[_Counts, ...], list[float]]] = [
-            defaultdict(lambda: [0.0] * len(PHASES)) for _ in pools
-        ]
+        self._mode_rates = {
+            unit: tuple(it.life.rate for it in unit.modes) for pool in self._pools for unit in pool.units
+        }
+        self._stays: dict[tuple[_Counts, ...], _Stay] = {}
         self._tallies: dict[Tally, float] = defaultdict(float)
-        self._recount()
-        self._risk_weight = risk / (sum(self._rates) or 1.0) / self._longest
+        self._risk_weight = risk / (self._recount() or 1.0) / self._longest
         """That of a history which is as likely as the risk."""
         self.cycles, self._busy_hours, self._deep_hours = 0, 0.0, 0.0
 
@@ -96,17 +96,23 @@ class ForcedCycles(SharedRun):
 
     def _cycle(self, most_events: int) -> None:
         heap, uniform, weight, forced = self._heap, self._uniform, 1.0, 0
+        draws, totals, tallies = self._draws, self._totals, self._tallies
+        negligible = _NEGLIGIBLE * self._risk_weight
         self.now = 0.0
-        self.cycles, self._draws.weight = self.cycles + 1, 1.0
+        self.cycles, draws.weight = self.cycles + 1, 1.0
+        rate, stay = self._recount(), self._stay()
         while True:
-            self._recount()
-            rate, gap = sum(self._rates), heap[0][0] - self.now if heap else math.inf
+            if self._changed:
+                rate, stay = self._recount(), self._stay()
+            gap = heap[0][0] - self.now if heap else math.inf
             chance = -math.expm1(-rate * gap) if rate else 0.0
             hours = weight * (chance / rate if rate else gap)
-            self._note_state(hours)
+            stay.hours += hours
+            if self._down:
+                self._share_by_phase(stay, hours)
             self._busy_hours += hours if heap else 0.0
             wanted = chance
-            if forced == self._most_forced or weight < _NEGLIGIBLE * self._risk_weight:
+            if forced == self._most_forced or weight < negligible:
                 self._deep_hours += hours
             elif heap and chance:
                 wanted = max(chance, self._forcing(gap, weight, forced))
@@ -119,10 +125,11 @@ class ForcedCycles(SharedRun):
                 self.now, _, action, subject, version = heappop(heap)
                 if version < 0 or version == subject.version:
                     action(subject)
-            weight, self._draws.weight = weight * self._draws.weight, 1.0
-            for key, amount in self._totals.items():
-                self._tallies[key] += weight * amount
-            self._totals.clear()
+            weight, draws.weight = weight * draws.weight, 1.0
+            if totals:
+                for key, amount in totals.items():
+                    tallies[key] += weight * amount
+                totals.clear()
             self.events += 1
             if not heap:
                 return
@@ -137,15 +144,18 @@ class ForcedCycles(SharedRun):
     def _fail_one(self, is_balanced: bool) -> float:
         """Gives the weight."""
         uniform = self._uniform
-        number, of_pool = _pick(self._rates, next(uniform), is_balanced)
+        number, of_pool = _pick(tuple(self._rates), next(uniform), is_balanced)
         units = self._pools[number].units
-        unit = units[_pick([it.pace * self._unit_rates[it] for it in units], next(uniform), False)[0]]
-        mode, of_mode = _pick([it.life.rate for it in unit.modes], next(uniform), is_balanced)
-        unit.ends = [0.0 if it == mode else math.inf for it in range(len(unit.modes))]
+        rates = tuple([it.pace * self._unit_rates[it] for it in units])
+        unit = units[_pick(rates, next(uniform), False)[0]]
+        mode, of_mode = _pick(self._mode_rates[unit], next(uniform), is_balanced)
+        unit.ends = [math.inf] * len(unit.modes)
+        unit.ends[mode] = 0.0
         self._fail(unit)
         return of_pool * of_mode
 
-    def _recount(self) -> None:
+    def _recount(self) -> float:
+        """Gives the rate of all failures."""
         for pool in self._changed:
             kinds, rate = len(pool.spec.units), 0.0
             counts = [0] * 2 * kinds
@@ -154,17 +164,21 @@ class ForcedCycles(SharedRun):
                     counts[unit.kind.listed + kinds * (unit.role != AT_WORK)] += 1
                     rate += unit.pace * self._unit_rates[unit]
             self._counts[pool.block], self._rates[pool.block] = tuple(counts), rate
-        if self._changed:
-            self._down = [it for it in self._pools if it.is_down]
-            self._changed.clear()
+            if pool.is_down != (pool in self._down):
+                (self._down.append if pool.is_down else self._down.remove)(pool)
+        self._changed.clear()
+        return sum(self._rates)
 
-    def _note_state(self, hours: float) -> None:
+    def _stay(self) -> "_Stay":
         state = tuple(self._counts)
-        self._hours[state] += hours
+        return self._stays.get(state) or self._stays.setdefault(state, _Stay())
+
+    def _share_by_phase(self, stay: "_Stay", hours: float) -> None:
         for pool in self._down:
-            own, failed = self._phase_hours[pool.block][state], sum(pool.phases) or 1
+            own, failed = stay.by_phase[pool.block], sum(pool.phases) or 1
             for phase, count in enumerate(pool.phases):
-                own[phase] += hours * count / failed
+                if count:
+                    own[phase] += hours * count / failed
 
     def _set_pace(self, unit: Unit) -> None:
         unit.pace = self._pace_of(unit)
@@ -173,6 +187,13 @@ class ForcedCycles(SharedRun):
         super()._settle(pool)
         self._changed.append(pool)
 
+    def _enter(self, unit: Unit, phase: int) -> None:
+        """The states tell how long it lasts."""
+        phases = unit.pool.phases
+        phases[unit.phase] -= unit.phase >= 0
+        phases[phase] += phase >= 0
+        unit.phase = phase
+
     def _note_outage(self, pool: Pool, start: float, end: float) -> None:
         """The states tell of outages."""
 
@@ -180,21 +201,30 @@ class ForcedCycles(SharedRun):
         """And of phases."""
 
     def sample(self) -> "SampledStates":
-        whole = math.fsum(self._hours.values())
-        phases = np.zeros((len(self.specs), len(PHASES), len(self._hours)), np.float32)
-        places = {state: place for place, state in enumerate(self._hours)}
-        for own, by_state in zip(phases, self._phase_hours, strict=True):
-            for state, hours in by_state.items():
-                own[:, places[state]] = [it / (self._hours[state] or 1.0) for it in hours]
+        hours = [it.hours for it in self._stays.values()]
+        whole = math.fsum(hours)
+        phases = np.zeros((len(self.specs), len(PHASES), len(hours)), np.float32)
+        for place, stay in enumerate(self._stays.values()):
+            for pool, own in stay.by_phase.items():
+                phases[pool, :, place] = [it / (stay.hours or 1.0) for it in own]
         return SampledStates(
             self.specs,
-            [np.array(it, np.int16).T for it in zip(*self._hours, strict=True)],
+            [np.array(it, np.int16).T for it in zip(*self._stays, strict=True)],
             phases,
-            np.array(list(self._hours.values())) / whole,
+            np.array(hours) / whole,
             {key: it / whole for key, it in self._tallies.items()},
             self._deep_hours / whole,
             self._busy_hours / whole / self.cycles,
         )
+
+
+@dataclass(slots=True)
+class _Stay:
+    """The weighted time in one state."""
+
+    hours: float = 0.0
+    by_phase: dict[int, list[float]] = field(default_factory=lambda: defaultdict(lambda: [0.0] * len(PHASES)))
+    """For each pool that is down in it."""
 
 
 @dataclass(frozen=True)
@@ -208,6 +238,11 @@ class SampledStates:
     """The share of the time beyond the last failure that is forced."""
     one_cycle: float
     """The share of the time that one cycle's repairs take."""
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return sum(it.nbytes for it in (*self.counts, self.phases, self.shares))
 
     def law(self, pool: int, axis: Axis | None) -> PoolLaw:
         spec = self.specs[pool]
@@ -246,15 +281,21 @@ def _delays(pools: Sequence[BlockSpec]) -> Iterator[Distribution]:
         yield from (it.lead_time for unit, _ in spec.units if unit.shelf for it in unit.shelf.line)
 
 
-def _pick(rates: Sequence[float], uniform: float, is_balanced: bool) -> tuple[int, float]:
+def _pick(rates: tuple[float, ...], uniform: float, is_balanced: bool) -> tuple[int, float]:
     """One, and its weight. Balanced, one that seldom fails has half of an even chance at least."""
     if len(rates) == 1:
         return 0, 1.0
+    sums, weights = _odds(rates, is_balanced)
+    place = bisect(sums, uniform * sums[-1])
+    return place, weights[place]
+
+
+@lru_cache(maxsize=1024)
+def _odds(rates: tuple[float, ...], is_balanced: bool) -> tuple[list[float], list[float]]:
+    """The running sums of the rates as they are drawn, and the weight of each."""
     even = sum(rates) / sum(it > 0 for it in rates)
     biased = [it and (it + even) / 2 for it in rates] if is_balanced else rates
-    sums = list(accumulate(biased))
-    place = bisect(sums, uniform * sums[-1])
-    return place, rates[place] / biased[place]
+    return list(accumulate(biased)), [it and rate / it for rate, it in zip(rates, biased, strict=True)]
 
 
 def _uniforms(generator: np.random.Generator) -> Iterator[float]:
