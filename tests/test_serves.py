@@ -219,7 +219,7 @@ def test_today_counts_the_services_that_miss_the_aim_of_a_search():
         subject_to: {max_downtime_per_year: {max: 100 h}}
     """
     said = page_text(SPUR + "      now: {stage: services}" + plan)
-    assert "100 h a year is missed by 1 of the 2 services. That limit is the aim of “plan”" in said
+    assert "100 h a year is missed by 1 of the 2 services." in said and "the aim of “plan”" in said
     assert "is the aim of" not in page_text(SPUR + "      now: {stage: services, from: far, to: all}" + plan)
 
 

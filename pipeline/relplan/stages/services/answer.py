@@ -103,10 +103,7 @@ def limit_text(result: ServiceLevels, limits: DowntimeLimits) -> str:
         said.append(say(f"services.miss.{whose}", count=len(limits.missed), total=total, limit=limit))
     if limits.undecided:
         said.append(say(f"services.may_miss.{whose}", count=len(limits.undecided), limit=limit))
-    said = said or [say(f"services.none_miss.{whose}", limit=limit)]
-    if limits.set_by:
-        said.append(say("services.limit_set_by", source=limits.set_by))
-    return " ".join(said)
+    return " ".join(said) or say(f"services.none_miss.{whose}", limit=limit)
 
 
 def cost_text(result: ServiceLevels, design: Design) -> str:

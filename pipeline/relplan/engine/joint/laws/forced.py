@@ -242,7 +242,7 @@ class SampledStates:
     @property
     def size(self) -> int:
         """In bytes."""
-        return sum(it.nbytes for it in (*self.counts, self.phases, self.shares))
+        return sum(it.nbytes for it in self.counts) + self.phases.nbytes + self.shares.nbytes
 
     def law(self, pool: int, axis: Axis | None) -> PoolLaw:
         spec = self.specs[pool]
