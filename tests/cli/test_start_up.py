@@ -15,6 +15,7 @@ main()
 """
 LIBRARIES = (
     "babel scipy matplotlib weasyprint jinja2 fontTools networkx openpyxl pypdf rich numpy.ma numpy.random"
+    " typer"
 )
 PACKAGES = """
     figures.formats report.parts report.manifest audit.diff cli.batch readers.tables readers.topologies
@@ -75,3 +76,10 @@ def test_dataclasses_behave_the_same_in_the_tuned_process():
         for first in ("", tuning)
     )
     assert tuned == plain and b"cannot assign" in plain
+
+
+def test_a_reader_that_goes_away_draws_no_message():
+    command = [sys.executable, "-m", "relplan", "run", ROOT / "scenarios/starter.yaml", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 1)

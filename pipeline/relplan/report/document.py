@@ -90,6 +90,8 @@ class Document:
     """House styles may ask for it. Each chart is in its own section."""
     input_doubt: str = ""
     """Says that the inputs were taken as certain, if they were."""
+    fills_first_page: bool = False
+    """Whether the summary may run over. The contents then follow it, lest a page be left nearly empty."""
 
 
 class _Redesign(NamedTuple):
@@ -147,6 +149,7 @@ def document_of(results: Results, manifest: Manifest) -> Document:
         lead=first,
         other_findings=others,
         contents_on_first_page=room >= _CONTENTS_MM + _LINE_MM * len(found),
+        fills_first_page=room < _CONTENTS_MM / 2,
         warnings=warnings[:_MOST_WARNINGS],
         warning_count=len(warnings),
         system=_size_of_system(design),
