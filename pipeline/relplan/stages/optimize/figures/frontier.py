@@ -43,7 +43,7 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
     ]
     if len(points) < 2:
         return None
-    scale = 60 * HOURS_PER_YEAR if measure in LONG_RUN else 1.0
+    scale, axis = _risk_axis(measure, figure_of(result, measure))
     limits = {use.key: use.limit for use in result.limits}
 
     def place(figures: Figures | Optimum) -> tuple[float, float]:
@@ -111,13 +111,7 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
             )
         axes.set_yscale("log")
         axes.set_xlabel(words.heading(amount))
-        axes.set_ylabel(
-            say("optimize.frontier.downtime_axis")
-            if measure == AVAILABILITY
-            else say("optimize.frontier.served_axis", risk=say(f"measures.short.{measure}"))
-            if measure in LONG_RUN
-            else risk_of(measure).capitalize()
-        )
+        axes.set_ylabel(axis)
         charts.legend_above(axes, columns=7)
 
     return charts.chart(
@@ -126,6 +120,16 @@ def frontier_chart(result: Optimum, words: Words) -> Figure | None:
         height_mm=60,
         note=_note(result, points),
     )
+
+
+def _risk_axis(measure: str, chosen: float) -> tuple[float, str]:
+    """The factor from a failure probability, and the label."""
+    if measure == AVAILABILITY:
+        return 60 * HOURS_PER_YEAR, say("optimize.frontier.downtime_axis")
+    if measure not in LONG_RUN:
+        return 1.0, risk_of(measure).capitalize()
+    per_hour, unit = formats.time_unit(chosen * HOURS_PER_YEAR)
+    return per_hour * HOURS_PER_YEAR, f"{say(f'measures.short.{measure}')} ({formats.a_year(unit)})"
 
 
 def frontier_table(result: Optimum, words: Words) -> Table | None:
