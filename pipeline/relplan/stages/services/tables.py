@@ -56,7 +56,7 @@ def services_table(result: ServiceLevels, limits: DowntimeLimits, file: str) -> 
         weight = formats.number(math.fsum(services[it].weight for it in names))
         rows.append([_named(names, _LISTED_WHOLE if is_whole else 4), *[weight] * has_weights, *cells])
     shown = [services[name] for names, _ in alike for name in names]
-    notes = [say("services.limit_set_by", source=limits.set_by)] if limits.set_by else []
+    notes = []
     if len(shown) < len(services):
         notes.append(say("services.table.left_out", count=len(services) - len(shown)))
     notes.append(say("services.table.file", file=file))
