@@ -38,6 +38,7 @@ _LATEX = {
 
 @dataclass(frozen=True)
 class _Content:
+    against_aim: str
     map: Figure | None
     spread: Figure | None
     services: Table
@@ -52,7 +53,8 @@ def finding(outcome: Outcome) -> Summary:
     assert isinstance(result, ServiceLevels)
     limits = downtime_limits(outcome, result)
     loss = "" if outcome.options.model_fields_set else loss_text(result, outcome.design, outcome.currency)
-    levels = " ".join(filter(None, [worst_text(result), mean_text(result), loss, limit_text(result, limits)]))
+    required = "" if limits.set_by else limit_text(result, limits)
+    levels = " ".join(filter(None, [worst_text(result), mean_text(result), loss, required]))
     notes = (result.notes.get(key) for key in ("max_downtime_per_year", "mean_downtime_per_year"))
     return Summary(
         list(filter(None, [levels, cost_text(result, outcome.design)])),
@@ -65,7 +67,9 @@ def section(outcome: Outcome) -> Section:
     result, design = outcome.result, outcome.design
     assert isinstance(result, ServiceLevels)
     limits = downtime_limits(outcome, result)
+    aim = [limit_text(result, limits), say("services.limit_set_by", source=limits.set_by)]
     content = _Content(
+        against_aim=" ".join(aim) if limits.set_by else "",
         map=_map(result, design, limits, f"services{outcome.position}"),
         spread=spread_chart(result, limits),
         services=services_table(result, limits, outcome.file_names["services.csv"]),
