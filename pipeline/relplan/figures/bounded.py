@@ -22,7 +22,7 @@ class HasBounds(Protocol):
 
 def marked(text: str, result: HasBounds, key: str) -> str:
     """With ≈ unless the figure is exact, or its bounds are too close to show in three digits."""
-    return ABOUT + text if is_loose(result, key) else text
+    return ABOUT + text if is_loose(result, key) and not text.startswith(("<", ">")) else text
 
 
 def roughly(text: str, result: HasBounds, key: str) -> str:

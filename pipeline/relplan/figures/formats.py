@@ -105,7 +105,8 @@ def duration(hours: float | None, digits: int = 3) -> str:
             # Whole hours were typed, or are a sum of what was.
             shown = number if unit == "h" and hours == round(hours) else estimate
             return with_unit(shown(hours * factor, digits), say(f"units.time.{unit}"))
-    return _years(estimate(hours / HOURS_PER_YEAR, digits))
+    years = estimate(hours / HOURS_PER_YEAR, digits)
+    return with_unit(years, say("units.year")) if years == "1" else _years(years)
 
 
 def in_hours(hours: float, digits: int = 3) -> str:

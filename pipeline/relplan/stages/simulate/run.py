@@ -154,7 +154,7 @@ def simulate_design(options: SimulateOptions, context: Context) -> Simulated:
 
 
 def _blocks(design: Design) -> tuple[BlockSpec, ...]:
-    return *design.specs, *(it for it in design.specs_beside if all(unit.life for unit, _ in it.units))
+    return *design.specs, *design.specs_beside
 
 
 def _horizon(options: SimulateOptions, design: Design) -> float:
