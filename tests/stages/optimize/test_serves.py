@@ -8,6 +8,7 @@ from math import exp, prod
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import binom
 
 from relplan.engine.measure_keys import OF_DEMAND, OF_SERVICES, failure_key
 from tests.serving_cases import every_design, random_scenario
@@ -181,3 +182,37 @@ def test_a_limit_on_every_node_at_once_points_to_the_services():
     scenario = random_scenario(random.Random(1), "services")
     options = {"minimize": "cost", "subject_to": {"downtime_per_year": {"max": "8000 h"}}}
     assert "use max_downtime_per_year" in warnings_of(scenario | {"analyses": {"optimize": options}})
+
+
+def test_parts_that_are_all_needed_still_add_their_capacities():
+    """Two small pairs meet the demand together, and each is down a hundredth of the time."""
+    found = run_text("""
+        components:
+          small: {mtbf: 900 h, mttr: 100 h, cost: 10, capacity: 20}
+          large: {mtbf: 900 h, mttr: 100 h, cost: 25, capacity: 40}
+        blocks:
+          a: &train {component: large, options: {component: [small, large], spares: {max: 2}}}
+          b: *train
+        system: {at_least: 2, of: [a, b]}
+        serves: {demand: 40}
+        analyses:
+          optimize: {minimize: cost, subject_to: {shortfall_probability: {max: 0.03}, cost: {max: 50}}}
+    """).analyses["optimize"]
+    assert (found.status, found.cost) == ("optimal", 40)
+    assert found.shortfall_probability == pytest.approx(1 - 0.99**2)
+
+
+@pytest.mark.parametrize("demand", [1097, 1098, 1099])
+def test_a_block_with_very_many_levels_is_not_ruled_out_between_them(demand):
+    units = next(it for it in range(2300, 2400) if binom.cdf(demand - 1, it, 0.5) <= 0.003)
+    options = {"spares": {"min": units - 1102, "max": units - 1098}}
+    panel = {"mtbf": "500 h", "mttr": "500 h", "cost": 1, "capacity": 1}
+    limits = {"shortfall_probability": {"max": 0.003}, "cost": {"max": units}}
+    found = run_text(
+        {
+            "blocks": {"panels": {"component": panel, "needed": 1100, "options": options}},
+            "serves": {"demand": demand},
+            "analyses": {"optimize": {"minimize": "cost", "subject_to": limits}},
+        }
+    ).analyses["optimize"]
+    assert (found.status, found.cost) == ("optimal", units)

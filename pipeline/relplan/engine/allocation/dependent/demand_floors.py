@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from relplan.engine.capacity.system import delivered, solve
 from relplan.engine.measure_keys import DEMAND_MET, OF_DEMAND, PRODUCTION
 from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec
-from relplan.engine.structure import Folded
+from relplan.engine.structure import AtLeast, Folded, Reserved, blocks_in
 
 _STEPS_A_JOIN, _MOST_AMOUNTS, _MOST_CHANCE = 1200, 500, 0.1
 _WORK_SHARE = 1000
@@ -81,16 +81,16 @@ class DemandFloors:
     def in_series(self, key: str) -> list[Floats]:
         """By block and value: terms whose sum the measure's failure probability is no less than.
 
-        The system delivers no more than a block in series. At each amount, the hazards of delivering less
-        add over those blocks, and 1 - exp(-H) lies above its chord.
+        The system delivers no more than a block in series lets pass. At each amount, the hazards of passing
+        no more add over those blocks, and 1 - exp(-H) lies above its chord.
         """
-        own = {block: self._levels[block][:-1] for block in self._single_points}
+        own = {block: self._let_pass(block) for block in self._single_points}
         amounts = np.unique(np.concatenate([[0], *(it.amounts for block in own.values() for it in block)]))
         amounts = amounts[:: len(amounts) // _MOST_AMOUNTS + 1]
         worth = self._worth(key, amounts)
         hazards = {}
         for block, candidates in own.items():
-            short = np.array([_chance_below(it, amounts[1:]) for it in candidates])
+            short = np.array([_chance_below(it, amounts[:-1] + 1) for it in candidates])
             hazards[block] = -np.log1p(-np.minimum(short, _MOST_CHANCE))
         most = np.maximum(sum(it.max(axis=0) for it in hazards.values()), 1e-300)
         weights = np.diff(worth) * np.expm1(-most) / most
@@ -98,6 +98,18 @@ class DemandFloors:
             (hazards[block] * weights).sum(axis=1) if block in hazards else np.zeros(len(it) - 1)
             for block, it in enumerate(self._levels)
         ]
+
+    def _let_pass(self, block: int) -> list[Levels]:
+        """By value. Under `at_least`, others add to what it delivers, and it only stops all when it stops."""
+        own = self._levels[block][:-1]
+        if block not in self._added_to:
+            return own
+        return [levels_of(np.where(it.amounts > 0, UNLIMITED, 0), it.chances) for it in own]
+
+    @cached_property
+    def _added_to(self) -> set[int | Reserved]:
+        sums = (it for it in (self._plan.groups if self._plan else ()) if isinstance(it, AtLeast))
+        return {self._parts[element] for it in sums for element in blocks_in(it)}
 
     def _worth(self, key: str, amounts: Amounts) -> Floats:
         """The measure's failure probability if the system delivered each."""
