@@ -241,3 +241,23 @@ def test_a_demand_out_of_reach_draws_one_warning_from_check(demand, options, war
     ):
         warnings, _ = check_scenario(load_text(plant + rest))
         assert sum("with nothing failed the system delivers 100." in it.message for it in warnings) == warns
+
+
+@pytest.mark.parametrize("team", ["", ", team: field"])
+def test_uncertainty_draws_the_reserve_of_a_services_own_group(team):
+    """An outage outlasts a reserve r for the share exp(-r / mttr) of its hours."""
+    found = (
+        run_text(f"""
+        teams: {{field: {{crews: 1}}}}
+        blocks:
+          feed: {{component: {{mtbf: 990 h, mttr: 10 h}}}}
+          other: {{component: {{mtbf: 990 h, mttr: 10 h}}{team}}}
+        serves:
+          services:
+            tank: {{system: {{series: [feed], name: buffered, time_reserve: {{value: 5 h, factor: 3}}}}}}
+        analyses: {{uncertainty: {{}}}}
+    """)
+        .analyses["uncertainty"]
+        .mean_unavailability
+    )
+    assert [found.p5, found.p50, found.p95] == pytest.approx(0.01 * np.exp([-1.5, -0.5, -0.5 / 3]), rel=0.02)

@@ -116,6 +116,12 @@ class Design:
         return {group.name: group for group in reserved_groups(self.structure)}
 
     @cached_property
+    def groups_with_those_served(self) -> list[Reserved]:
+        """A service's own system may have further groups with a time reserve."""
+        own = self.serves.structures.values() if isinstance(self.serves, StatedServices) else ()
+        return [*self.groups.values(), *(group for it in own for group in reserved_groups(it))]
+
+    @cached_property
     def cost(self) -> Decimal:
         return exact_sum((*self._block_costs, self.stock_cost))
 

@@ -138,7 +138,7 @@ class UncertainInputs:
                 if isinstance(it, BlockOptions):
                     yield [self.doubted(component) for component in it.offered(design.components)]
                     yield list(map(self.doubted_rates, it.variants or ()))
-        yield [group.time_reserve for group in design.groups.values()]
+        yield [group.time_reserve for group in design.groups_with_those_served]
         yield design.mission_time, design.economics, design.teams, design.stores
         yield [design.components[part].cost for store in design.stores.values() for part in store.stock]
 
@@ -146,9 +146,9 @@ class UncertainInputs:
         """By origin: the first path at which each is written."""
         design, names = self.design, dict[int, str]()
         settings = design._source.settings if design._source else None
-        written = {key: getattr(settings, key, None) for key in ("subsystems", "blocks", "system")}
+        written = {key: getattr(settings, key, None) for key in ("subsystems", "blocks", "system", "serves")}
         whole = {key: getattr(design, key) for key in ("mission_time", "economics", "teams", "stores")}
-        reserves = {name: {"time_reserve": it.time_reserve} for name, it in design.groups.items()}
+        reserves = {it.name: {"time_reserve": it.time_reserve} for it in design.groups_with_those_served}
         tops = (
             {"components": design.components},
             written,

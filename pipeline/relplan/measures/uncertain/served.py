@@ -86,7 +86,7 @@ def _fitted(
 ) -> Callable[[str], Drawn]:
     """`alone` has the figures if no block shared anything. The ratio to them is fitted, as it varies less."""
     draws, stated = elements.whole, design.serves
-    values = elements.values_of(design.blocks.values(), design.groups.values(), AVAILABILITY)
+    values = elements.values_of(design.blocks.values(), design.groups_with_those_served, AVAILABILITY)
     services = len(stated.weights) if isinstance(stated, StatedServices) else 1
     work = sum(5 * services if it.joint_setting else 1 for it in design.specs)
     most, solved = max(_BLOCKS_SOLVED // work, _FEWEST_FITTED), dict[int, dict[str, Estimate]]()
@@ -139,7 +139,7 @@ def _times(figures: Drawn, factor: Values) -> Drawn:
 
 def _by_block(design: Design, elements: DrawnElements) -> Floats | None:
     """An independent block that is up or down bears on the figures by its hazard alone."""
-    if design.groups or len(design.blocks) > _MOST_SUMMED_UP:
+    if design.groups_with_those_served or len(design.blocks) > _MOST_SUMMED_UP:
         return None
     blocks, rows, others = dict(enumerate(design.block_at)), list[Floats](), []
     for number, spec in enumerate(design.specs):
