@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relplan.engine.basis import Progress
-from relplan.engine.measure_keys import AVAILABILITY
+from relplan.engine.measure_keys import AVAILABILITY, SERVED
 from relplan.engine.probability import BOUND_TOLERANCE, Floats, hazard_of
 from relplan.engine.structure import CompiledStructure, Series, Structure
 
@@ -112,6 +112,11 @@ class Problem:
         """Everything that the problem reads, the goal first."""
         named = [self.goal, *self.limits, *([self.tie] if self.tie else [])]
         return tuple(dict.fromkeys([*named, *([self.priced] if self.prices_downtime else [])]))
+
+    @property
+    def served_keys(self) -> list[str]:
+        """Those that measure a demand or services."""
+        return [key for key in self.keys if key in SERVED]
 
     @property
     def prices_downtime(self) -> bool:

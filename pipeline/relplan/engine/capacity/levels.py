@@ -1,7 +1,7 @@
 """The distribution of what one block delivers."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -49,6 +49,13 @@ def common_step(capacities: Collection[Fraction]) -> Fraction:
     """Their greatest common divisor."""
     scale = math.lcm(*(it.denominator for it in capacities))
     return Fraction(math.gcd(*(int(it * scale) for it in capacities)), scale)
+
+
+def in_units(amounts: Iterable[int], step: Fraction) -> Floats:
+    """From multiples of `step`. Rounded once, as a demand is, so that equal decimals stay equal."""
+    return np.array(
+        [math.inf if it >= UNLIMITED else it * step.numerator / step.denominator for it in amounts]
+    )
 
 
 def levels_of(amounts: ArrayLike, chances: ArrayLike) -> Levels:

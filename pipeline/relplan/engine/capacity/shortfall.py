@@ -11,7 +11,7 @@ import numpy as np
 from relplan.engine.allocation.problem import Ints
 from relplan.engine.basis import EXACT, Basis, Bounds, Progress, combined
 from relplan.engine.capacity.joining import MAX_WORK, Case, Joiner
-from relplan.engine.capacity.levels import UNLIMITED, Delivery, above, below
+from relplan.engine.capacity.levels import UNLIMITED, Delivery, above, below, in_units
 from relplan.engine.capacity.plan import Plan, key_of
 from relplan.engine.capacity.system import delivered, solve
 from relplan.engine.estimates import Figure
@@ -203,17 +203,11 @@ def _up_to(
     ceilings = {key: min(flow, ceiling) for key, flow in flows.items()}
     intact = [it.intact for it in deliveries]
 
-    def real(amounts: Sequence[int]) -> Floats:
-        # Rounded once, as a demand is, so that equal decimals stay equal.
-        return np.array(
-            [math.inf if it == UNLIMITED else it * step.numerator / step.denominator for it in amounts]
-        )
-
     def outcome(case: Case, inputs: Sequence[Delivery]) -> Outcome:
         solved = solve(
             plan, dict(enumerate(inputs)), ceilings, Joiner(case, plan.shared, plan.steps, work, progress)
         )
-        capacities, chances = real(solved.levels.amounts.tolist()), solved.levels.chances
+        capacities, chances = in_units(solved.levels.amounts.tolist(), step), solved.levels.chances
 
         def lost(kept: float) -> float:
             return max((max(1 - kept, 0.0) + _ROUNDING_A_STEP * plan.steps) * solved.has_dropped, doubt)
@@ -237,7 +231,7 @@ def _up_to(
         _ROUNDED if middle.has_rounded or worst.has_rounded or best.has_rounded else EXACT,
         _DROPPED if middle.lost or worst.lost or best.lost else EXACT,
     )
-    full, most = real(
-        [(flows if intact == tops else delivered(plan, dict(enumerate(intact))))[whole], flows[whole]]
+    full, most = in_units(
+        [(flows if intact == tops else delivered(plan, dict(enumerate(intact))))[whole], flows[whole]], step
     ).tolist()
     return SystemCapacity(full, most, basis, demand, middle, worst, best)

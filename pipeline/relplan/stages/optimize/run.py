@@ -7,7 +7,7 @@ from relplan.engine.allocation.candidates.catalogue import CandidateError
 from relplan.engine.allocation.problem import DEFAULT_WORK_LIMIT, Work
 from relplan.engine.allocation.search import Found
 from relplan.engine.basis import Basis, weakest
-from relplan.engine.measure_keys import SERVED, WITH_REPAIR
+from relplan.engine.measure_keys import WITH_REPAIR
 from relplan.engine.probability import Probability
 from relplan.stages.optimize import trade_offs
 from relplan.stages.optimize.answer import chosen, without_design
@@ -95,7 +95,7 @@ def _add_trade_offs(
     results["limits"] = trade_offs.limit_uses(space, found.point, side_work)
     if not isinstance(space, Space):
         results["variations"] = space.variations(found, Work(3 * side_work)) or None
-        is_served = any(key in SERVED for key in space.question.problem.keys)
+        is_served = bool(space.question.problem.served_keys)
         results["missing"]["marginal"] = _NO_SERVED_HAND_METHOD if is_served else _NO_DEPENDENT_HAND_METHOD
     elif marginal := hand_method(space, found.point):
         results["marginal"] = marginal

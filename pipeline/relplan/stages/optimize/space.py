@@ -168,7 +168,7 @@ def _check_names(options: OptimizeOptions, context: Context) -> None:
 def _shared_setting(offer: Offer) -> str | None:
     """In words, what leaves the figures of a design to the whole system; None if nothing does."""
     design = offer.question.priced
-    if any(key in SERVED for key in offer.question.problem.keys):
+    if offer.question.problem.served_keys:
         return "serves"
     if design.teams or design.stores:
         return "teams" if design.teams else "stores"

@@ -22,7 +22,7 @@ from relplan.engine.pools import is_hot, modes_of
 from relplan.engine.spec import BlockSpec, Team, Unit
 from relplan.engine.system import elements
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 """Two methods may differ by this share."""
 
 
@@ -34,7 +34,7 @@ class Alone(NamedTuple):
     @property
     def least(self) -> float:
         down = self.state.best.availability.complement
-        return down if self.state.basis.method == "exact" else down * (1 - _ROUNDING)
+        return down if self.state.basis.method == "exact" else down * (1 - ROUNDING)
 
 
 @lru_cache(maxsize=20_000)
@@ -115,13 +115,13 @@ def outage_odds(spec: BlockSpec) -> float:
         for count, it in modes
         if it.repair
     )
-    return odds * (1 - _ROUNDING) if odds < math.inf else 0.0
+    return odds * (1 - ROUNDING) if odds < math.inf else 0.0
 
 
 def least_with_own_team(spec: BlockSpec, team: Team) -> float:
     """For a team in product form: each copy has all the crews to itself."""
     down = least_alone(replace(spec, team=team, copies=1, maintenance=None, switchover=0.0))
-    return -math.expm1(spec.copies * math.log1p(-down)) * (1 - _ROUNDING) if down < 1 else down
+    return -math.expm1(spec.copies * math.log1p(-down)) * (1 - ROUNDING) if down < 1 else down
 
 
 def least_upkeep(candidate: Candidate, waits: Mapping[str, float], units: int) -> float:

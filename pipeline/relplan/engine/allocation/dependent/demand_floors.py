@@ -22,6 +22,7 @@ from relplan.engine.capacity.levels import (
     Levels,
     below,
     common_step,
+    in_units,
     levels_of,
 )
 from relplan.engine.capacity.plan import CountedTwiceError, Plan
@@ -113,13 +114,7 @@ class DemandFloors:
 
     def _worth(self, key: str, amounts: Amounts) -> Floats:
         """The measure's failure probability if the system delivered each."""
-        step, demand = self._step, self._demand
-        real = np.array(
-            [
-                math.inf if it >= UNLIMITED else it * step.numerator / step.denominator
-                for it in amounts.tolist()
-            ]
-        )
+        real, demand = in_units(amounts.tolist(), self._step), self._demand
         return demand.unmet(real) / demand.mean if key == PRODUCTION else demand.exceeds(real)
 
     def _of_block(

@@ -131,7 +131,7 @@ class Floors:
         }
 
     def _of_served(self, designs: Ints, problem: Problem, undecided: Collection[int] = ()) -> Columns:
-        if self.served is None or not (keys := [key for key in problem.keys if key in SERVED]):
+        if self.served is None or not (keys := problem.served_keys):
             return {}
         found = self.served.of(designs, undecided)
         return {key: found[key] for key in keys}
@@ -174,7 +174,7 @@ class Floors:
 
     def best(self, problem: Problem, work: Work) -> tuple[Solution, Ints | None]:
         """The best design if the floors were its figures, and its values."""
-        system = System() if any(key in SERVED for key in problem.keys) else self.system
+        system = System() if problem.served_keys else self.system
         if system.structure is None:
             owners: list[int | None] = list(range(len(self.variables)))
             hazards = {key: self.in_series(key) for key in problem.keys if key in MEASURES}
@@ -209,7 +209,7 @@ class Floors:
     def proposal(self, problem: Problem, start: Ints, work: Work) -> Ints:
         """From that of `best`, which knows the services only as one sum."""
         is_open = math.prod(it.size for it in self.variables if it.blocks) > _FEW_DESIGNS
-        if self._programs and is_open and any(key in SERVED for key in problem.keys):
+        if self._programs and is_open and problem.served_keys:
             return self._programs.proposal(problem, start, work)
         return start
 
@@ -240,6 +240,5 @@ class Floors:
         blocks = [it for it in self.parts if isinstance(it, int)]
         if (structure := self.system.structure) is None:
             return blocks
-        ranked = structure.importances(np.ones(len(self.parts)), np.zeros(len(self.parts)))
-        pairs = zip(self.parts, ranked.birnbaum.tolist(), strict=True)
-        return [it for it, is_critical in pairs if isinstance(it, int) and is_critical > 0.5]
+        parts = (self.parts[it] for it in structure.single_points_of_failure())
+        return [it for it in parts if isinstance(it, int)]

@@ -19,7 +19,7 @@ from relplan.engine.allocation.dependent.floors import Floors
 from relplan.engine.allocation.dependent.service_floors import ServiceFloors
 from relplan.engine.allocation.dependent.variables import Columns, ShelfName
 from relplan.engine.allocation.problem import Ints, Problem
-from relplan.engine.measure_keys import RELIABILITY, SERVED
+from relplan.engine.measure_keys import RELIABILITY
 from relplan.engine.probability import Floats
 from relplan.engine.spec import BlockSpec, Shelf
 from relplan.engine.structure import blocks_in
@@ -62,9 +62,9 @@ class Guesses:
         repaired = [key for key in problem.keys if key in self.floors.hazards and key != RELIABILITY]
         if repaired:
             found |= dict.fromkeys(repaired, self._unavailability(designs, self._through))
-        if isinstance(services := self.floors.served, ServiceFloors):
-            for key in (key for key in problem.keys if key in SERVED):
-                found[key] = self._unavailability(designs, partial(_of_services, services, key))
+        if isinstance(services := self.floors.served, ServiceFloors) and (keys := problem.served_keys):
+            rows = self._unavailability(designs, partial(_of_services, services, keys))
+            found.update(zip(keys, rows, strict=True))
         return found
 
     def _add_load(self, block: int | None, variable: int | None, value: int, spec: BlockSpec) -> None:
@@ -175,8 +175,10 @@ class Guesses:
         return self.floors.combined(np.array(rows))
 
 
-def _of_services(services: ServiceFloors, key: str, hazards: Floats) -> Floats:
-    return services.guessed(hazards)[key]
+def _of_services(services: ServiceFloors, keys: Sequence[str], hazards: Floats) -> Floats:
+    """A row for each key."""
+    guessed = services.guessed(hazards)
+    return np.array([guessed[key] for key in keys])
 
 
 def _shape(spec: BlockSpec) -> Sequence[float]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relplan.engine.allocation.dependent.block_floors import outage_odds
+from relplan.engine.allocation.dependent.block_floors import ROUNDING, outage_odds
 from relplan.engine.allocation.dependent.variables import Columns, Variables
 from relplan.engine.allocation.problem import HAZARD_CAP, Ints
 from relplan.engine.basis import ROUGH, LimitError
@@ -23,7 +23,6 @@ from relplan.engine.system.model import SystemModel
 
 _MOST_GROUP_DESIGNS, _MOST_GROUPS_SOLVED = 24, 300
 _STEPS_A_SERVICE = 3000
-_ROUNDING = 1e-9
 
 
 class _Service(NamedTuple):
@@ -147,7 +146,7 @@ class ServiceFloors:
             is_tied[block] = any(it.spec.shared_setting for it in candidates)
         started, most = [], 0.0
         for logic, rows, _ in self._services:
-            is_single = logic.importances(np.ones(len(rows)), np.zeros(len(rows))).birnbaum > 0.5
+            is_single = np.isin(np.arange(len(rows)), logic.single_points_of_failure())
             started.append(np.where(is_tied[rows], np.where(is_single, rows + count, never), rows))
             most = max(most, math.fsum(odds[it].max() for it in rows[is_tied[rows] & is_single]))
         self.hazards[count:] = [it * (math.log1p(most) / most if most else 0.0) for it in odds]
@@ -186,7 +185,10 @@ class ServiceFloors:
                 state = model.steady_state
             except LimitError:
                 return 0.0
-            least = state.best.availability.hazard if isinstance(state, SteadyState) else 0.0
-            is_exact = state.basis.method == "exact" if isinstance(state, SteadyState) else True
-            self._solved[element] = min(least, HAZARD_CAP) * (1 if is_exact else 1 - _ROUNDING)
+            self._solved[element] = _floor_of(state) if isinstance(state, SteadyState) else 0.0
         return self._solved.get(element, 0.0)
+
+
+def _floor_of(state: SteadyState) -> float:
+    hazard = min(state.best.availability.hazard, HAZARD_CAP)
+    return hazard if state.basis.method == "exact" else hazard * (1 - ROUNDING)

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 
 from relplan.engine.allocation.dependent.floors import ServedFloors, Serving
 from relplan.engine.allocation.dependent.service_floors import ServiceFloors
-from relplan.engine.measure_keys import SERVED
 from relplan.engine.probability import Floats
 from relplan.stages.optimize.dependent.listing import Listing
 from relplan.stages.optimize.space import Offer
@@ -13,7 +12,7 @@ from relplan.toolkit.inputs import StatedServices
 
 def serving(offer: Offer, listing: Listing) -> Serving | None:
     design = offer.question.priced
-    if (stated := design.serves) is None or not any(key in SERVED for key in offer.question.problem.keys):
+    if (stated := design.serves) is None or not offer.question.problem.served_keys:
         return None
 
     def floors(hazards: Sequence[Floats], single_points: Collection[int]) -> ServedFloors:
