@@ -29,6 +29,12 @@ _RATE_KEYS = ("mtbf", "failure_rate", "life", "modes", "mttr", "repair")
 _FIXED_KEYS = ("availability", "unavailability")
 _SHAPE_KEYS = {"gamma": "shape", "weibull": "shape", "lognormal": "sigma"}
 
+FAILURE_KEYS = {
+    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability"),
+    "mean_down_time",
+}
+"""What a measured rate or a fitted law replaces in a component."""
+
 
 class Law(Options):
     """The distribution of a lifetime or a repair time."""

@@ -49,7 +49,7 @@ _Dumper.add_multi_representer(str, _text)
 
 def design_as_scenario(settings: ScenarioSettings, design: Design, analyses: Mapping[str, Any]) -> str:
     """`analyses` is written as given. The blocks' options are left out, since the choice is made."""
-    beside = {name: it for name, it in design.unused_blocks.items() if it.team or it.store}
+    beside = {name: it for name, it in design.unused_blocks.items() if it.has_logistics}
     blocks = {**design.blocks, **beside}
     used = dict.fromkeys(
         name for block in blocks.values() for name, _, _ in block.parts(design.components) if name
@@ -98,15 +98,17 @@ def _written_serves(design: Design, settings: ScenarioSettings) -> dict[str, Any
     content, names = written.as_written(), list(design.blocks)
     if isinstance(serves, StatedDemand):
         if isinstance(written.demand, LoadCurve) and len(serves.amounts) <= limits.BLOCKS:
-            # A point with three digits after it could be read as a mark of thousands.
-            content["demand"] = [str(int(it)) if it.is_integer() else f"{it:.16e}" for it in serves.amounts]
+            content["demand"] = list(map(_written_number, serves.amounts))
         return content | ({"unit": serves.unit} if serves.unit else {})
     for name in (name for name, it in written.services.items() if it.system is not None):
         content["services"][name] = {"system": _unnamed(written_structure(serves.structures[name], names))}
-    weights = {
-        name: f"{it:.16e}" if it % 1 else str(int(it)) for name, it in serves.weights.items() if it != 1
-    }
+    weights = {name: _written_number(it) for name, it in serves.weights.items() if it != 1}
     return content | ({"weights": weights} if weights else {})
+
+
+def _written_number(number: float) -> str:
+    """A point with three digits after it could be read as a mark of thousands."""
+    return f"{number:.16e}" if number % 1 else str(int(number))
 
 
 def _unnamed(part: Any) -> Any:

@@ -8,7 +8,7 @@ from relplan.runner.limits import Budget, Limits, Target, caution_any_node, fail
 from relplan.scenario.base import Fault
 from relplan.scenario.block import Block, BlockOptions, BlockSettings, SpareRange
 from relplan.scenario.cautions import not_stated
-from relplan.scenario.component import Component, Law
+from relplan.scenario.component import FAILURE_KEYS, Component, Law
 from relplan.scenario.design import Instance, exact_sum
 from relplan.scenario.fields import (
     Amount,
@@ -40,6 +40,7 @@ from relplan.scenario.source import Change
 from relplan.scenario.structure import OpenPart, Terminals
 
 __all__ = [
+    "FAILURE_KEYS",
     "HOURS_PER_YEAR",
     "Amount",
     "Block",

@@ -4,12 +4,7 @@ from typing import Any, Literal
 
 from relplan import Context
 from relplan.stages.field_data.result import Measured, Update
-from relplan.toolkit.inputs import Component, Law, quoted, with_observed_rate
-
-_FAILURE_KEYS = {
-    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability"),
-    "mean_down_time",
-}
+from relplan.toolkit.inputs import FAILURE_KEYS, Component, Law, quoted, with_observed_rate
 
 
 def hand_on_update(name: str, length: float | None, measured: Measured, context: Context) -> Update:
@@ -17,7 +12,7 @@ def hand_on_update(name: str, length: float | None, measured: Measured, context:
     stated = design.components[name]
     _check(name, stated, length, measured, context)
     mtbf = measured.mtbf or measured.mtbf_lower
-    settings = _given(stated, _FAILURE_KEYS)
+    settings = _given(stated, FAILURE_KEYS)
     lengths = stated.lengths_in(length)
     settings["mtbf"] = with_observed_rate(
         mtbf * lengths,

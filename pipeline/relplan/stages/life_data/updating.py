@@ -8,12 +8,7 @@ from relplan.engine.life_data.draws import draw_laws
 from relplan.engine.life_data.fitting import Fit
 from relplan.stages.life_data.result import LifeFit, LifeUpdate
 from relplan.stages.life_data.shortfalls import NAMES, hours
-from relplan.toolkit.inputs import Component, Law, quoted, with_fitted_law
-
-_REPLACED = {
-    *("mtbf", "failure_rate", "life", "reliability", "failure_probability", "availability", "unavailability"),
-    "mean_down_time",
-}
+from relplan.toolkit.inputs import FAILURE_KEYS, Component, Law, quoted, with_fitted_law
 
 
 def hand_on_law(name: str, result: LifeFit, context: Context) -> LifeUpdate:
@@ -21,7 +16,7 @@ def hand_on_law(name: str, result: LifeFit, context: Context) -> LifeUpdate:
     design = context.design
     stated = design.components[name]
     _check(name, stated, result, context)
-    settings = {key: getattr(stated, key) for key in stated.model_fields_set - _REPLACED}
+    settings = {key: getattr(stated, key) for key in stated.model_fields_set - FAILURE_KEYS}
     settings["life"] = _law_of(result.fit, f"components.{name}.life")
     if stated.mean_down_time:
         settings["mttr"] = stated.mean_down_time
