@@ -1,32 +1,26 @@
 """The inputs as the scenario states them, with their sources."""
 
-import re
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from relplan.engine.structure import blocks_in
 from relplan.figures import formats
 from relplan.figures.alike import grouped
 from relplan.figures.elements import Table, rows_to_show, table
 from relplan.figures.instances import BlockNames, instances_in
-from relplan.figures.remarks import translated
-from relplan.figures.resources import resource_text
 from relplan.figures.sentences import listed, say
 from relplan.figures.state_models import like_models, transitions_table
 from relplan.figures.typed import typed
-from relplan.figures.vocabulary import as_typed, failure_text, repair_text, settings_text, units_text
-from relplan.readers.accounts import Units
+from relplan.figures.vocabulary import as_typed, units_text
 from relplan.report.parts.accounts import account_table
+from relplan.report.parts.component_inputs import component_inputs
+from relplan.report.parts.input_words import flow_text, options_text, settings_with_cost, shared_options
 from relplan.report.parts.logistics_inputs import store_inputs, team_inputs
 from relplan.report.parts.ranges import ranges_table
-from relplan.runner.interface import Outcome
 from relplan.runner.outcomes import Results
-from relplan.scenario.block import Block, BlockOptions, BlockSettings, SpareRange
-from relplan.scenario.component import Component
+from relplan.scenario.block import Block
 from relplan.scenario.design import Design
-from relplan.scenario.range_columns import is_range_column
 from relplan.scenario.serving.stated import StatedDemand, StatedServices
 
-_MOST_VARIANTS = 8
 _MOST_NAMES = 30
 _MOST_MODELS = 30
 
@@ -37,13 +31,13 @@ def input_tables(results: Results) -> list[Table]:
     found = [
         _settings(results),
         _parameters(results),
-        _components(results, currency, words),
+        component_inputs(results, currency, words),
         ranges_table(results),
         _subsystems(results),
         _blocks(design, currency, words),
         *_state_models(design, words),
         _groups(design, words),
-        team_inputs(design, lambda flow: _flow(flow, currency)),
+        team_inputs(design, lambda flow: flow_text(flow, currency)),
         store_inputs(design),
     ]
     return [shown for shown in found if shown.rows] + list(map(account_table, results.tables))
@@ -63,11 +57,11 @@ def _settings(results: Results) -> Table:
             (say("inputs.settings.downtime_cost"), economics.downtime_cost),
             (say("inputs.settings.crew_cost"), economics.crew_cost),
         )
-        rows += [(name, _flow(flow, currency)) for name, flow in flows if flow is not None]
+        rows += [(name, flow_text(flow, currency)) for name, flow in flows if flow is not None]
     if design.serves:
         rows.append((say("inputs.settings.serves"), _served(design.serves)))
-    for name, options in _shared_options(results).items():
-        if offered := "; ".join(_options(options, currency)):
+    for name, options in shared_options(results).items():
+        if offered := "; ".join(options_text(options, currency)):
             rows.append((say("inputs.settings.shared_options", analysis=name), offered))
     for name, value in results.provenance.set.items():
         if name not in results.scenario._system.settings.parameters:
@@ -118,123 +112,6 @@ def _subsystems(results: Results) -> Table:
     )
 
 
-def _shared_options(results: Results) -> dict[str, BlockOptions]:
-    stated = {name: getattr(it.options, "options", None) for name, it in results.scenario._analyses.items()}
-    return {name: options for name, options in stated.items() if isinstance(options, BlockOptions)}
-
-
-def _components(results: Results, currency: str | None, words: BlockNames) -> Table:
-    used = _components_in_play(results, words)
-    shown = {id(component) for _, component in used}
-    idle = sum(id(component) not in shown for component in results.scenario.design.components.values())
-    units = results._resource_units
-    later = filter(None, (outcome.next_design for outcome in results._outcomes.values()))
-    handed_on = {id(it) for design in later for it in design.components.values()}
-
-    def others(component: Component) -> str:
-        return ", ".join(_other_figures(component, currency, units)) or formats.NOT_AVAILABLE
-
-    columns: list[tuple[str, Callable[[Component], str]]] = [
-        (say("inputs.components.failure"), lambda component: _per(failure_text(component), component)),
-        (say("inputs.components.repair"), repair_text),
-        (formats.in_currency(say("inputs.components.price"), currency), _price),
-        (say("inputs.components.other"), others),
-        (say("inputs.components.source"), lambda it: _source(it, results.scenario.design, handed_on)),
-    ]
-    filled = [
-        (head, text) for head, text in columns if any(text(it) != formats.NOT_AVAILABLE for _, it in used)
-    ]
-    return table(
-        say("inputs.components.caption"),
-        [say("inputs.components.component"), *(head for head, _ in filled)],
-        ([name, *(text(component) for _, text in filled)] for name, component in used),
-        text_columns=[0, *(index for index, (_, text) in enumerate(filled, start=1) if text is not _price)],
-        note=say("inputs.components.unused", count=idle) if idle else "",
-        most_rows=rows_to_show(len(used)),
-        count=len(used),
-    )
-
-
-def _per(figure: str, component: Component) -> str:
-    if not component.per or figure == formats.NOT_AVAILABLE:
-        return figure
-    return say("inputs.components.per_length", figure=figure, length=as_typed(component.per))
-
-
-def _price(component: Component) -> str:
-    price = formats.amount(component.cost)
-    return _per(price, component) if component.cost else price
-
-
-def _source(component: Component, stated: Design, handed_on: Container[int]) -> str:
-    """An analysis words the source of what it has measured, and may end with the user's own."""
-    source = component.source or say("inputs.components.no_source")
-    if id(component) in handed_on:
-        own = (it.source for it in stated.components.values() if it.source and source.endswith(it.source))
-        source = translated(source, max(own, key=len, default=""))
-    return f"{source} ({component.description})" if component.description else source
-
-
-def _components_in_play(results: Results, words: BlockNames) -> list[tuple[str, Component]]:
-    """Those that any block has or may have, in any analysis. One written in place goes by its blocks."""
-    design = results.scenario.design
-    givers = [(outcome, later) for outcome in results._outcomes.values() if (later := outcome.next_design)]
-    designs = [design, *(later for _, later in givers)]
-    names = {id(component): name for other in designs for name, component in other.components.items()}
-    users: dict[int, tuple[Component, dict[str, None]]] = {}
-    for other in {id(other): other for other in designs}.values():
-        for name, block in (*other.blocks.items(), *other.unused_blocks.items()):
-            for component in block.possible_components(other.components):
-                users.setdefault(id(component), (component, {}))[1][name] = None
-    shared = set[int]()
-    for name, options in _shared_options(results).items():
-        for component in options.offered(design.components):
-            shared.add(id(component))
-            users.setdefault(id(component), (component, {}))[1][name] = None
-    first_given: dict[int, Outcome | None] = {}
-    for giver, other in ((None, design), *givers):
-        for component in _every_component(other) if other is not design or not giver else ():
-            first_given.setdefault(id(component), giver)
-
-    def title(component: Component, blocks: dict[str, None]) -> str:
-        name = names.get(id(component))
-        shown = name or say("inputs.components.in_blocks", blocks=words.listed(blocks, most=2))
-        if id(component) in shared or not (giver := first_given.get(id(component))):
-            return shown
-        before = giver.design.components.get(name or "")
-        if before and component.source != before.source and not giver.named_designs:
-            return say("inputs.components.as_measured", component=shown)
-        return say("inputs.components.from_analysis", component=shown, analysis=giver.id)
-
-    return [(title(*it), it[0]) for it in users.values()]
-
-
-def _every_component(design: Design) -> Iterator[Component]:
-    yield from design.components.values()
-    for block in {id(it): it for it in (*design.blocks.values(), *design.unused_blocks.values())}.values():
-        yield from block.possible_components(design.components)
-
-
-def _other_figures(component: Component, currency: str | None, units: Units) -> Iterator[str]:
-    for name, amount in (it for it in component.resources.items() if not is_range_column(it[0])):
-        figure = resource_text(f"resources.{name}", float(amount), units)
-        yield say("inputs.components.resource", resource=name, amount=_per(figure, component))
-    if component.capacity not in (None, component.resources.get("capacity")):
-        yield say("blocks.capacity", amount=formats.number(float(component.capacity or 0), 9))
-    if component.upkeep is not None:
-        yield say("inputs.components.upkeep", cost=_per(_flow(component.upkeep, currency), component))
-    if component.repair_cost is not None:
-        yield say("inputs.components.repair_cost", cost=formats.money(component.repair_cost, currency))
-
-
-def _flow(flow: float, currency: str | None) -> str:
-    """As typed, with the currency where that was left out."""
-    unit = formats.currency_name(currency)
-    return re.sub(
-        r"^([\d.,'\s]*\d)\s*(?=/|per )", lambda found: f"{found[1]} {unit} ", as_typed(flow)
-    ).replace(" /", "/")
-
-
 def _blocks(design: Design, currency: str | None, words: BlockNames) -> Table:
     """Beside subsystems, links that differ only in their length share a row, which gives its range."""
     blocks = [*design.blocks.items(), *design.unused_blocks.items()]
@@ -244,10 +121,10 @@ def _blocks(design: Design, currency: str | None, words: BlockNames) -> Table:
     ]
     columns: list[tuple[str, Callable[[Block], str | None]]] = [
         (say("inputs.blocks.units"), units_text),
-        (say("inputs.blocks.settings"), lambda it: ", ".join(_settings_with_cost(it, currency))),
+        (say("inputs.blocks.settings"), lambda it: ", ".join(settings_with_cost(it, currency))),
         (
             say("inputs.blocks.options"),
-            lambda it: "; ".join(_options(it.options, currency)) if it.options else None,
+            lambda it: "; ".join(options_text(it.options, currency)) if it.options else None,
         ),
         (say("inputs.blocks.description"), lambda it: it.description),
     ]
@@ -329,73 +206,3 @@ def _groups(design: Design, words: BlockNames) -> Table:
     rows = ([words.listed(groups), reserve, blocks] for groups, (_, reserve, blocks) in alike)
     head = [say("inputs.groups.group"), say("inputs.groups.reserve"), say("inputs.groups.blocks")]
     return table(say("inputs.groups.caption"), head, rows, text_columns=range(3))
-
-
-def _settings_with_cost(block: BlockSettings, currency: str | None) -> list[str]:
-    cost = formats.money(block.extra_cost, currency)
-    plans = {key: getattr(block, key) for key in ("proof_test", "maintenance", "overhaul")}
-    return [
-        *settings_text(block),
-        *(
-            say(f"planned.cost.{key}", cost=formats.money(plan.cost, currency))
-            for key, plan in plans.items()
-            if plan and plan.cost
-        ),
-        *([say("inputs.blocks.extra_cost", cost=cost)] if block.extra_cost else []),
-    ]
-
-
-def _options(options: BlockOptions, currency: str | None) -> Iterator[str]:
-    if options.component:
-        unnamed = say("inputs.options.unnamed_component")
-        yield listed((ref if isinstance(ref, str) else unnamed for ref in options.component), last="or")
-    if options.mix:
-        yield say("inputs.options.mix")
-    if options.spares:
-        yield _spares(options.spares)
-    if options.standby:
-        modes = (say(f"inputs.options.standby_mode.{mode}") for mode in options.standby)
-        yield say("inputs.options.standby", modes=listed(modes, last="or"))
-    if options.crews:
-        yield _crews(options.crews)
-    for variant in (options.variants or ())[:_MOST_VARIANTS]:
-        yield _variant(variant, currency)
-    if len(options.variants or ()) > _MOST_VARIANTS:
-        yield say("inputs.options.more_variants")
-
-
-def _spares(spares: SpareRange) -> str:
-    if spares.max is None:
-        return say("inputs.options.spares_from", count=spares.min)
-    if spares.min < spares.max:
-        return say("inputs.options.spares_between", fewest=formats.count(spares.min), count=spares.max)
-    return say("inputs.options.spares" if spares.min else "inputs.options.no_spares", count=spares.min)
-
-
-def _crews(choices: Sequence[int | None]) -> str:
-    """None stands for unlimited."""
-    counts = [crews for crews in choices if crews]
-    if not counts:
-        return say("inputs.options.unlimited_crews")
-    if None in choices:
-        return say("inputs.options.crews_or_unlimited", numbers=", ".join(map(str, counts)))
-    return say("inputs.options.crews", numbers=listed(counts, last="or"), count=counts[-1])
-
-
-def _variant(variant: BlockSettings, currency: str | None) -> str:
-    stated, said = variant.model_fields_set - {"description"}, []
-    if stated & {"component", "units", "states"}:
-        said.append(units_text(variant))
-    elif "transitions" in stated:
-        said.append(say("state_models.other_transitions"))
-    else:
-        said += [say("inputs.options.spares", count=variant.spares)] if variant.spares else []
-        said += [say("inputs.options.needed", count=variant.needed)] if "needed" in stated else []
-    if variant.standby == "hot" and "standby" in stated:
-        said.append(say("inputs.options.hot_standby"))
-    if said := [*said, *_settings_with_cost(variant, currency)]:
-        return ", ".join(said)
-    # A variant that sets a key back to its default does not leave the block as it is.
-    return say(
-        "inputs.options.at_default" if stated else "inputs.options.unchanged", keys=listed(sorted(stated))
-    )
